@@ -1,0 +1,1 @@
+"""The cell file: its schema, its units and its loading."""

@@ -1,0 +1,98 @@
+"""A TOML file checked against a schema, with errors that point at a line and a key."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from config.errors import InputError, unknown
+from config.text import TextFile
+
+Keys = tuple[str, ...]
+SchemaT = TypeVar("SchemaT", bound=BaseModel)
+
+_HEADER_OR_KEY = re.compile(r"\s*(?:\[(?P<header>[^\[\]]+)\]\s*(?:#|$)|(?P<key>[^=#]+)=)")
+_CAUSES = {
+    "missing": "this key is needed.",
+    "model_type": "this should be a table of keys.",
+    "dict_type": "this should be a table of keys.",
+    "list_type": 'this should be a list, such as ["A", "B"].',
+    "float_type": "this should be a plain number, with no quotes and no unit.",
+    "string_type": "this should be text in quotes.",
+    "too_short": "this list is empty.",
+}
+
+
+class Document:
+    def __init__(self, file: TextFile) -> None:
+        self._file = file
+
+    def read(self, schema: type[SchemaT]) -> SchemaT:
+        try:
+            return schema.model_validate(tomllib.loads(self._file.text))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError.at(self._file.name, None, f"not valid TOML: {error}.") from None
+        except ValidationError as error:
+            # A misspelt key also reads as a missing one; the misspelling is the cause.
+            faults = [fault for fault in error.errors() if fault["type"] != "missing"]
+            lines = (str(self._explain(schema, fault)) for fault in faults or error.errors())
+            raise InputError("\n".join(lines)) from None
+
+    def error(self, keys: Keys, cause: str) -> InputError:
+        line = self._line_of(keys)
+        path = ".".join(key for key in keys if key)
+        return InputError.at(self._file.name, f"line {line}, {path}" if line else path, cause)
+
+    @contextmanager
+    def at(self, *keys: str) -> Iterator[None]:
+        """Report a ValueError raised inside as a fault of this key."""
+        try:
+            yield
+        except ValueError as error:
+            raise self.error(keys, str(error)) from None
+
+    def _explain(self, schema: type[BaseModel], fault: ErrorDetails) -> InputError:
+        keys = tuple(key for key in fault["loc"] if isinstance(key, str))
+        if fault["type"] == "extra_forbidden":
+            return self.error(keys, unknown("key", keys[-1], _keys_of(schema, keys[:-1])))
+        cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "this should")
+        return self.error(keys, _CAUSES.get(fault["type"], f"{cause}."))
+
+    def _line_of(self, keys: Keys) -> int | None:
+        """The first line that spells out the most of `keys`; tomllib keeps no positions."""
+        table: Keys = ()
+        best, best_depth = None, 0
+        for number, line in enumerate(self._file.text.split("\n"), start=1):
+            if not (match := _HEADER_OR_KEY.match(line)):
+                continue
+            if match["header"]:
+                path = table = _split_dotted(match["header"])
+            else:
+                path = table + _split_dotted(match["key"])
+            depth = min(len(path), len(keys))
+            if depth > best_depth and path[:depth] == keys[:depth]:
+                best, best_depth = number, depth
+        return best
+
+
+def _split_dotted(dotted: str) -> Keys:
+    keys: list[str] = []
+    with suppress(tomllib.TOMLDecodeError):
+        level = tomllib.loads(f"{dotted} = 0")
+        while isinstance(level, dict):
+            ((key, level),) = level.items()
+            keys.append(key)
+    return tuple(keys)
+
+
+def _keys_of(schema: type[BaseModel], keys: Keys) -> list[str]:
+    """The keys that the table at `keys` may hold."""
+    table: Any = schema
+    for key in keys:
+        named_by_user = get_args(table)
+        table = named_by_user[1] if named_by_user else table.model_fields[key].annotation
+    return list(table.model_fields)

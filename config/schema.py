@@ -1,0 +1,88 @@
+"""The keys of the cell file as they are written. `config.load` gives them meaning."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator
+
+
+def _quantity(written: object) -> str | float:
+    if isinstance(written, bool) or not isinstance(written, str | int | float):
+        raise ValueError('write a number and its unit in quotes, such as "30 Pa"')
+    return written
+
+
+def _elements(written: object) -> dict[str, str | float]:
+    """A single limit is a table of one element with no name."""
+    table = written if isinstance(written, dict) else {"": written}
+    return {name: _quantity(limit) for name, limit in table.items()}
+
+
+Written = Annotated[str | float, PlainValidator(_quantity)]
+Elements = Annotated[dict[str, str | float], PlainValidator(_elements)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+class CellSection(Section):
+    name: str | None = None
+    channels: str = "channels.csv"
+    model: str | None = None
+
+
+class WindowSection(Section):
+    frame_rate: float = Field(default=5, ge=0.001, le=10_000)
+    seconds: float = Field(default=60, gt=0, le=86_400)
+    min_frames: int = Field(default=31, ge=2)
+    min_coverage: float = Field(default=0.9, gt=0, le=1)
+
+
+class Level1Section(Section):
+    alpha: float = Field(default=0.1, ge=0)
+
+
+class AlarmsSection(Section):
+    on_delay: float = Field(default=2, ge=0, le=3600)
+    off_delay: float = Field(default=5, ge=0, le=3600)
+
+
+class SourceSection(Section):
+    url: str | None = None
+    rate: float | None = Field(default=None, ge=0.001, le=1_000_000)
+    timeout: float | None = Field(default=None, gt=0)
+
+
+class ParameterSection(Section):
+    channels: list[str] | None = Field(default=None, min_length=1)
+    value: Written | None = None
+    bias: Elements = {}
+
+
+class UncertaintySection(Section):
+    precision: Literal["frame", "mean"] = "frame"
+    shared_bias: list[str] = []
+
+
+class SteadinessSection(Section):
+    channels: list[str] = Field(min_length=1)
+    limit: Written
+
+
+class PointSection(Section):
+    altitude: Written | None = None
+    mach: float | None = Field(default=None, ge=0, le=10)
+    recovery: float = Field(default=1, gt=0, le=1)
+    limits: dict[str, Written] = {}
+
+
+class CellFile(Section):
+    cell: CellSection = CellSection()
+    window: WindowSection = WindowSection()
+    level1: Level1Section = Level1Section()
+    alarms: AlarmsSection = AlarmsSection()
+    sources: dict[str, SourceSection] = {}
+    parameters: dict[str, ParameterSection] = {}
+    uncertainty: UncertaintySection = UncertaintySection()
+    steadiness: dict[str, SteadinessSection] = {}
+    points: dict[str, PointSection] = {}
