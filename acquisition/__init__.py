@@ -1,0 +1,1 @@
+"""From instruments' messages and data files to frames."""

@@ -1,0 +1,63 @@
+"""One source's samples, waiting for their frames to close."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from acquisition.frames import Floats, Frames, Integers, average
+
+_MOST_VALUES = 8_000_000  # 64 MB
+
+
+class SampleQueue:
+    """Rows are added in frame order. `dropped` counts those that never reached a frame."""
+
+    def __init__(self, columns: Sequence[int]) -> None:
+        self.dropped = 0
+        self._columns = np.array(columns)
+        self._parts: deque[tuple[Integers, Floats]] = deque()
+        # A row costs about as much to keep as 32 values, however few channels it has.
+        self._room = _MOST_VALUES // max(32, len(columns))
+
+    @property
+    def span(self) -> range:
+        """From the first frame that has samples waiting to the last."""
+        if not self._parts:
+            return range(0)
+        return range(int(self._parts[0][0][0]), int(self._parts[-1][0][-1]) + 1)
+
+    def add(self, frame_of_row: Integers, rows: Floats) -> None:
+        if len(rows) > self._room:
+            self.dropped += len(rows)
+            return
+        self._parts.append((frame_of_row, rows))
+        self._room -= len(rows)
+
+    def fill(self, frames: Frames) -> None:
+        """Average the waiting samples into `frames`. Older ones came too late."""
+        self.discard(frames.first)
+        if parts := self._take(frames.stop):
+            numbers, values, samples = average(
+                np.concatenate([numbers for numbers, _ in parts]),
+                np.concatenate([rows for _, rows in parts]),
+            )
+            cells = (numbers[:, None] - frames.first, self._columns)
+            frames.values[cells], frames.samples[cells] = values, samples
+
+    def discard(self, stop: float = math.inf) -> None:
+        self.dropped += sum(len(rows) for _, rows in self._take(stop))
+
+    def _take(self, stop: float) -> list[tuple[Integers, Floats]]:
+        """Remove the rows of frames before `stop`."""
+        taken = []
+        while self._parts and self._parts[0][0][0] < stop:
+            numbers, rows = self._parts.popleft()
+            if numbers[-1] >= stop:
+                split = int(np.searchsorted(numbers, stop))
+                self._parts.appendleft((numbers[split:], rows[split:]))
+                numbers, rows = numbers[:split], rows[:split]
+            self._room += len(rows)
+            taken.append((numbers, rows))
+        return taken
