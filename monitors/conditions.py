@@ -1,0 +1,98 @@
+"""Every condition that can raise an alarm, as arrays with one slot a check and subject."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.frames import Flags, Floats
+from config.cell import Cell
+from monitors.judge import Assessment
+from monitors.subjects import SOURCE_TROUBLES, Check, Finding, SubjectKind
+
+# Alarms stand for minutes, so their sentences hold no figure that would go stale.
+_FAMILIES: tuple[tuple[Check, SubjectKind, str], ...] = (
+    ("data", "source", "Source {} is losing too many samples."),
+    ("level1", "channel", "{} scatters more than its limit."),
+    ("frozen", "channel", "{} is frozen."),
+    ("data", "channel", "{} has too few readings."),
+    ("steadiness", "steadiness", "{} is not steady."),
+    ("data", "steadiness", "Steadiness of {} cannot be judged."),
+    ("level2", "result", "The error limit of {} is over the agreed limit."),
+    ("data", "result", "{} cannot be computed."),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Conditions:
+    """A slot that neither holds nor clears is unknown. An `urgent` one skips the on-delay."""
+
+    holds: Flags
+    clears: Flags
+    urgent: Flags
+    severity: Floats
+
+
+class ConditionTable:
+    def __init__(self, cell: Cell) -> None:
+        self._cell = cell
+        subjects: dict[SubjectKind, list[str]] = {
+            "source": [source.name for source in cell.sources],
+            "channel": [channel.name for channel in cell.channels],
+            "steadiness": [entry.name for entry in cell.steadiness],
+            "result": list(cell.model.results if cell.model else ()),
+        }
+        self._findings = [
+            Finding(check, kind, subject, sentence.format(subject))
+            for check, kind, sentence in _FAMILIES
+            for subject in subjects[kind]
+        ]
+        self._sources = subjects["source"]
+        self._source_of = np.array([self._sources.index(each.source) for each in cell.channels])
+
+    def __len__(self) -> int:
+        return len(self._findings)
+
+    def describe(self, slot: int, assessment: Assessment) -> Finding:
+        finding = self._findings[slot]
+        if finding.subject_kind == "source" and (state := assessment.troubled.get(finding.subject)):
+            message = SOURCE_TROUBLES[state].format(finding.subject)
+            return Finding(finding.check, finding.subject_kind, finding.subject, message)
+        return finding
+
+    def evaluate(self, assessment: Assessment) -> Conditions:
+        channels, steady, results = assessment.channels, assessment.steadiness, assessment.results
+        gating, extent = assessment.gating, assessment.extent
+        # A window that is still filling raises nothing.
+        full = extent.is_full
+        settled = extent.frames / extent.length >= self._cell.window.min_coverage
+
+        states = np.array([assessment.troubled.get(name, "live") for name in self._sources])
+        down = (states != "live") & (states != "waiting")
+        starved = np.bincount(self._source_of, channels.enough, len(self._sources)) == 0
+        source_at_fault = down | (starved & full)
+        # One alarm for the source stands for those of its channels.
+        short = assessment.needed & ~channels.enough & ~source_at_fault[self._source_of]
+        unsteady, imprecise = steady.outcome, results.outcome
+        undefined = results.limited & results.fed & imprecise.unknown
+
+        # (holds, clears, severity) in the order of _FAMILIES.
+        families: tuple[tuple[Flags, Flags, Floats | None], ...] = (
+            (source_at_fault, (states == "live") & ~starved, None),
+            (gating & channels.scatter.failed, channels.scatter.passed, channels.scatter.ratio),
+            (gating & channels.frozen, ~channels.scatter.unknown, None),
+            (short & full, channels.enough, None),
+            (unsteady.failed, unsteady.passed, unsteady.ratio),
+            (steady.fed & unsteady.unknown & full, ~unsteady.unknown, None),
+            (imprecise.failed & settled, imprecise.passed | ~results.limited, imprecise.ratio),
+            (undefined & full, ~imprecise.unknown | ~results.limited, None),
+        )
+        urgent = np.zeros(len(self), np.bool_)
+        urgent[: len(down)] = down
+        return Conditions(
+            holds=np.concatenate([holds for holds, _, _ in families]),
+            clears=np.concatenate([clears for _, clears, _ in families]),
+            urgent=urgent,
+            severity=np.concatenate(
+                [np.ones(len(holds)) if ratio is None else ratio for holds, _, ratio in families]
+            ),
+        )

@@ -1,0 +1,1 @@
+"""Statistics and uncertainty arithmetic that know nothing of engines."""

@@ -1,0 +1,79 @@
+"""The handbook's error limit: precision and bias propagated apart, then combined."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from acquisition.frames import Floats
+
+Complexes = NDArray[np.complex128]
+
+_STEP = 1e-30
+_B_OVER_S = np.array([0, 0.5, 0.75, 0.8, 1, 2, 3, 4, 5, 6, 7, 8])
+_C = np.array([1, 0.81, 0.77, 0.76, 0.74, 0.71, 0.73, 0.76, 0.78, 0.79, 0.80, 0.81])
+
+
+@dataclass(frozen=True, slots=True)
+class ErrorBudget:
+    """An entry a result, in the result's unit. `shares` has a column a parameter; rows sum to 1."""
+
+    s: Floats
+    b: Floats
+    dof: Floats
+    u: Floats
+    error_limit: Floats
+    shares: Floats
+
+
+def complex_steps(values: Floats) -> Complexes:
+    """Row i holds parameter i, nudged along the imaginary axis in column i only.
+
+    One pass of a model over these rows gives every sensitivity, free of cancellation error.
+    """
+    return values[:, None] + 1j * _STEP * np.eye(len(values))
+
+
+def sensitivities(results: Complexes) -> Floats:
+    """θ = ∂Y/∂x, from a model's results on `complex_steps`."""
+    return results.imag / _STEP
+
+
+def t95(dof: Floats) -> Floats:
+    """Student's two-sided 95 % factor at floor ν."""
+    # A ν that is whole in exact arithmetic must not lose one to rounding.
+    return np.asarray(stdtrit(np.floor(dof * (1 + 1e-12)), 0.975), np.float64)
+
+
+def welch_satterthwaite(variances: Floats, dof: Floats) -> Floats:
+    """ν = S⁴ / Σ ((θi Si)⁴ / νi) for each row of (θi Si)²; infinite where nothing scatters."""
+    spread = (variances * variances / dof).sum(axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(spread == 0, np.inf, variances.sum(axis=1) ** 2 / spread)
+
+
+def error_limit(s: Floats, b: Floats, u: Floats) -> Floats:
+    """max(B, U, C(B/S) · (U + B)). The table of C ends at 8, past which it would undercut B."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        c = np.interp(np.where(s == 0, np.inf, b / s), _B_OVER_S, _C)
+    limit: Floats = np.maximum(np.maximum(b, u), c * (u + b))
+    return limit
+
+
+def propagate(theta: Floats, s: Floats, dof: Floats, b: Floats) -> ErrorBudget:
+    """Combine independent parameters' S, ν and B. `theta` has a row a result."""
+    # A parameter that a result does not use adds nothing to it, even if it is unknown.
+    used = theta != 0
+    variances = np.where(used, (theta * s) ** 2, 0.0)
+    biases = np.where(used, (theta * b) ** 2, 0.0)
+    result_s, result_b = np.sqrt(variances.sum(axis=1)), np.sqrt(biases.sum(axis=1))
+    result_dof = welch_satterthwaite(variances, dof)
+    t = t95(result_dof)
+    u = t * result_s
+    weights = biases + (t * t)[:, None] * variances
+    total = weights.sum(axis=1, keepdims=True)
+    shares = weights / np.where(total > 0, total, np.nan)
+    return ErrorBudget(
+        result_s, result_b, result_dof, u, error_limit(result_s, result_b, u), shares
+    )

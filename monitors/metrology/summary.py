@@ -1,0 +1,111 @@
+"""Mean, S and extremes of many series at once, in a form that can be merged.
+
+Nothing is ever subtracted from a running sum: one huge value would leave its rounding behind.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.frames import Counts, Floats, Integers
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """An entry a series. `centre` is the mean, but 0 where n is 0 so that merging needs no mask."""
+
+    n: Integers
+    samples: Integers
+    centre: Floats
+    squares: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def empty(cls, width: int) -> "Summary":
+        return cls.of(np.zeros((0, width)), np.zeros((0, width), np.uint32))
+
+    @classmethod
+    def of(cls, values: Floats, samples: Counts) -> "Summary":
+        """Two passes over rows of frames, with NaN for a gap."""
+        present = ~np.isnan(values)
+        n = present.sum(axis=0)
+        low = np.fmin.reduce(values, axis=0, initial=np.inf)
+        high = np.fmax.reduce(values, axis=0, initial=-np.inf)
+        # Measured from one of its own values, a constant series has exactly no scatter.
+        origin = np.where(n > 0, low, 0.0)
+        offsets = np.where(present, values - origin, 0.0)
+        mean_offset = offsets.sum(axis=0) / np.maximum(n, 1)
+        deviations = (offsets - mean_offset) * present
+        squares = (deviations * deviations).sum(axis=0)
+        return cls(n, samples.sum(axis=0, dtype=np.int64), origin + mean_offset, squares, low, high)
+
+    def merge(self, other: "Summary") -> "Summary":
+        """The summary of both stretches together, by the pairwise formula for variances."""
+        n = self.n + other.n
+        weight = other.n / np.maximum(n, 1)
+        step = other.centre - self.centre
+        return Summary(
+            n,
+            self.samples + other.samples,
+            self.centre + step * weight,
+            self.squares + other.squares + step * step * self.n * weight,
+            np.minimum(self.low, other.low),
+            np.maximum(self.high, other.high),
+        )
+
+    def __getitem__(self, series: slice) -> "Summary":
+        return Summary(
+            self.n[series],
+            self.samples[series],
+            self.centre[series],
+            self.squares[series],
+            self.low[series],
+            self.high[series],
+        )
+
+    @property
+    def mean(self) -> Floats:
+        return np.where(self.n > 0, self.centre, np.nan)
+
+    @property
+    def s(self) -> Floats:
+        """The sample standard deviation, with n − 1."""
+        return np.sqrt(self.squares / np.where(self.n > 1, self.n - 1, np.nan))
+
+
+class SummaryQueue:
+    """A first-in, first-out queue that knows its total, at a cost that does not grow with it.
+
+    New summaries go on one stack. When the oldest must leave, that stack is turned over into
+    running totals from the newest back, so dropping the top total drops just the oldest.
+    """
+
+    def __init__(self, width: int) -> None:
+        self._nothing = Summary.empty(width)
+        self._newer: list[Summary] = []
+        self._newer_total = self._nothing
+        self._older_totals: list[Summary] = []
+        self._total: Summary | None = None
+
+    def push(self, summary: Summary) -> None:
+        self._newer.append(summary)
+        self._newer_total = self._newer_total.merge(summary)
+        self._total = None
+
+    def pop(self) -> None:
+        if not self._older_totals:
+            total = self._nothing
+            while self._newer:
+                total = self._newer.pop().merge(total)
+                self._older_totals.append(total)
+            self._newer_total = self._nothing
+        self._older_totals.pop()
+        self._total = None
+
+    @property
+    def total(self) -> Summary:
+        if self._total is None:
+            older = self._older_totals[-1] if self._older_totals else self._nothing
+            self._total = older.merge(self._newer_total)
+        return self._total

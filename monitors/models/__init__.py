@@ -1,0 +1,1 @@
+"""Engine models: from parameters to results."""

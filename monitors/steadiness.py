@@ -1,0 +1,49 @@
+"""Steadiness: how far a quantity strays from its mean over the window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.frames import Flags, Floats
+from config.cell import Cell
+from monitors.level1 import ChannelChecks
+from monitors.metrology.summary import Summary
+from monitors.outcome import Outcome
+
+
+@dataclass(frozen=True, slots=True)
+class SteadinessChecks:
+    """An entry a steadiness entry. `fed` says that each of its channels has enough data."""
+
+    deviation_pct: Floats
+    limit_pct: Floats
+    fed: Flags
+    frozen: Flags
+    outcome: Outcome
+
+
+def largest_deviation(series: Summary) -> Floats:
+    """max |x / mean − 1|; NaN where the mean is zero or unknown."""
+    mean = series.mean
+    reach = np.maximum(series.high - mean, mean - series.low)
+    return reach / np.where(mean == 0, np.nan, np.abs(mean))
+
+
+class SteadinessCheck:
+    def __init__(self, cell: Cell) -> None:
+        self._min_frames = cell.window.min_frames
+        self._limit_pct = np.array([entry.limit_pct for entry in cell.steadiness])
+        self._uses = np.zeros((len(cell.steadiness), len(cell.channels)), np.bool_)
+        for row, entry in enumerate(cell.steadiness):
+            self._uses[row, list(entry.columns)] = True
+
+    def check(self, entries: Summary, channels: ChannelChecks) -> SteadinessChecks:
+        deviation_pct = 100 * largest_deviation(entries)
+        fed = ~(self._uses @ ~channels.enough)
+        frozen = self._uses @ channels.frozen
+        # A frozen channel looks perfectly steady, so with one an entry can fail but not pass.
+        judged = (
+            fed & (entries.n >= self._min_frames) & (~frozen | (deviation_pct > self._limit_pct))
+        )
+        outcome = Outcome.of(deviation_pct, self._limit_pct, judged)
+        return SteadinessChecks(deviation_pct, self._limit_pct, fed, frozen, outcome)
