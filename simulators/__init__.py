@@ -1,0 +1,1 @@
+"""An engine, its cell and their instruments, with a truth that owes nothing to `monitors`."""

@@ -1,0 +1,77 @@
+"""What each channel of any cell feels, with the fixed error and the noise of its sensor."""
+
+import math
+
+import numpy as np
+
+from acquisition.frames import Floats
+from config.cell import Cell, Channel, Parameter
+from simulators.engine import Engine
+
+NOISE_RATE = 5  # Hz: noise is stated for averages at this rate, and grows as √rate
+
+# One standard deviation in SI. Force and fuel flow are for a 75 kN engine, and scale with it.
+_NOISE = {"p_ref": 1.7, "dp_t0": 10, "dp_s0": 12.5, "dp_s1": 12.5, "dp_s1b": 10, "dp_s2": 15}
+_NOISE |= {"dp_sch": 8.5, "T_t1": 0.04, "T_wall": 0.04, "F_m": 34, "W_f": 5.6e-4}
+_SCALED_NOISE = ("F_m", "W_f")
+_MODELLED_NOISE = 1e-4  # of the reading, for any other parameter
+# For a channel outside the model: SI unit, reading at full power, and noise as a share of it.
+_TYPICAL = (
+    ("1/s", 1200.0, 1.4e-4),
+    ("K", 850.0, 4.8e-4),
+    ("Pa", 100e3, 2e-4),
+    ("N", 50e3, 6e-4),
+    ("kg/s", 1.0, 8e-4),
+)
+
+
+class Probes:
+    """Arrays have an entry a channel, in the channel's own unit."""
+
+    def __init__(self, cell: Cell, engine: Engine, rng: np.random.Generator) -> None:
+        self._engine = engine
+        self._factor = np.array([channel.unit.factor for channel in cell.channels])
+        self._offset = np.array([channel.unit.offset for channel in cell.channels])
+        modelled = cell.parameters if cell.model else ()
+        self._parameter_of = {column: each for each in modelled for column in each.columns}
+        self._rated, self._swing, self.noise = np.array([_unmodelled(c) for c in cell.channels]).T
+        self._power = math.nan
+        self._readings: Floats = self._rated
+        bias_limit = 2 * self.noise
+        at_rating = engine.truth(1).parameters
+        for column, parameter in self._parameter_of.items():
+            value, factor = at_rating[parameter.name], self._factor[column]
+            noise = _NOISE.get(parameter.name, _MODELLED_NOISE * abs(value))
+            self.noise[column] = noise * (engine.size if parameter.name in _SCALED_NOISE else 1)
+            self.noise[column] /= factor
+            bias_limit[column] = _bias_limit(parameter, value) / factor
+        # Well inside the declared limit, which leaves room for the instrument's own error.
+        self.bias = bias_limit * rng.uniform(-0.5, 0.5, len(cell.channels))
+
+    def true_readings(self, power: float) -> Floats:
+        if power != self._power:
+            readings = self._rated - self._swing * (1 - power)
+            parameters = self._engine.truth(power).parameters
+            for column, parameter in self._parameter_of.items():
+                si = parameters[parameter.name]
+                readings[column] = (si - self._offset[column]) / self._factor[column]
+            self._power, self._readings = power, readings
+        return self._readings
+
+
+def _unmodelled(channel: Channel) -> tuple[float, float, float]:
+    """A plausible reading at full power, its fall from there to no power, and its noise."""
+    unit, low, high = channel.unit, channel.minimum, channel.maximum
+    typical = (each[1:] for each in _TYPICAL if unit.measures(each[0]))
+    si, noise = next(typical, (100 * unit.factor, 3e-4))
+    size = si / unit.factor
+    reading = size - unit.offset / unit.factor
+    if math.isfinite(high - low):
+        reading, size = low + 0.7 * (high - low), min(size, 0.7 * (high - low))
+    elif not low + 0.5 * size < reading < high - 0.1 * size:
+        reading = low + size if math.isfinite(low) else high - 0.3 * size
+    return reading, 0.4 * size, noise * size
+
+
+def _bias_limit(parameter: Parameter, value: float) -> float:
+    return math.hypot(*(bias.absolute + bias.relative * abs(value) for bias in parameter.bias))

@@ -1,0 +1,105 @@
+"""The whole simulated cell: time in, messages out. It reads no clock and opens no socket."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.frames import Floats
+from acquisition.wire import Message, Valve, encode_block, encode_sample
+from config.cell import Cell, Point, Source
+from config.errors import InputError
+from simulators.engine import Engine
+from simulators.faults import Fault
+from simulators.instruments import Instrument, kind_of
+from simulators.probes import Probes
+
+
+@dataclass(frozen=True, slots=True)
+class Packet:
+    source: Source
+    payload: bytes
+
+
+@dataclass(slots=True)
+class _Stream:
+    instrument: Instrument
+    phase: float  # s: no two instruments sample in step
+    rng: np.random.Generator  # for stamps and faults, which so leave the noise as it is
+    samples: int = 0
+    seq: int = 0
+
+
+class Rig:
+    """Time runs in seconds from 0, which is stamped `epoch`.
+
+    `seed` fixes the hardware's errors and, with `take`, the noise: another take is another
+    recording from the same cell.
+    """
+
+    def __init__(
+        self, cell: Cell, point: Point | None, *, seed: int = 0, take: int = 0, epoch: float = 0
+    ) -> None:
+        self.cell = cell
+        self.epoch = epoch
+        self.time = 0.0
+        self.faults: list[Fault] = []
+        try:
+            self.engine = Engine(cell, point)
+            self.probes = Probes(cell, self.engine, np.random.default_rng([seed, 0]))
+        except (ValueError, ArithmeticError):
+            cause = "no engine can run with these constants. Check the areas, zeta, gamma and R."
+            raise InputError.at(cell.cell_file.name, "parameters", cause) from None
+        self._streams = []
+        for number, source in enumerate(cell.sources, start=1):
+            hardware = np.random.default_rng([seed, number])
+            noise, chance = np.random.default_rng([seed, number, take + 1]).spawn(2)
+            instrument = kind_of(cell, source)(cell, source, self.probes, hardware, noise)
+            phase = (instrument.jitter + hardware.uniform(0, 0.5)) / float(source.rate)
+            self._streams.append(_Stream(instrument, phase, chance))
+
+    def advance(self, until: float, *, buffered: bool = False) -> list[Packet]:
+        """The messages due by then, in order. `buffered` sends each source's as one block."""
+        due = [each for stream in self._streams for each in self._run(stream, until, buffered)]
+        self.time = until
+        return [packet for _, packet in sorted(due, key=lambda each: each[0])]
+
+    def _run(self, stream: _Stream, until: float, buffered: bool) -> Iterator[tuple[float, Packet]]:
+        instrument, source = stream.instrument, stream.instrument.source
+        taken = math.floor(until * float(source.rate) + 1e-6)
+        rows = max(1, round(instrument.block_seconds * float(source.rate)))
+        if buffered:
+            rows = max(1, taken - stream.samples)
+        encode = encode_block if buffered or instrument.block_seconds else encode_sample
+        while stream.samples + rows <= taken:
+            times = stream.phase + (stream.samples + np.arange(rows)) / float(source.rate)
+            stream.samples += rows
+            faults = [fault for fault in self.faults if fault.start <= times[-1]]
+            message = self._measure(stream, times, faults)
+            fates = {fault.fate(source.name, stream.rng) for fault in faults}
+            stream.seq += "unsent" not in fates
+            if fates <= {"sent"}:
+                yield float(times[-1]), Packet(source, encode(message))
+
+    def _measure(self, stream: _Stream, times: Floats, faults: list[Fault]) -> Message:
+        instrument, source = stream.instrument, stream.instrument.source
+        power = 1.0
+        valve: Valve = "RUN"
+        for fault in faults:
+            power = fault.power(float(times[-1]) - fault.start, power)
+            valve = fault.valve(source.name, valve)
+        signal = instrument.sense(self.probes.true_readings(power), len(times), valve)
+        for fault in faults:
+            rows = times >= fault.start
+            for column, size in fault.sizes.items():
+                if column in source.columns:
+                    cells = (rows, source.columns.index(column))
+                    ages = times[rows] - fault.start
+                    signal[cells] = fault.disturb(ages, signal[cells], size, stream.rng)
+        dt = 1 / float(source.rate)
+        stamp = self.epoch + float(times[0]) + instrument.jitter * dt * stream.rng.uniform(-1, 1)
+        names = tuple(channel.name for channel in instrument.channels)
+        return Message(
+            source.name, stream.seq, stamp, dt, names, instrument.digitise(signal), valve
+        )

@@ -1,0 +1,122 @@
+"""Named faults, each aimed at whatever suits it in the cell at hand."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from config.errors import InputError, unknown
+from simulators.faults import (
+    Drift,
+    Fault,
+    MessageLoss,
+    Noise,
+    Oscillation,
+    Outage,
+    Stuck,
+    Throttle,
+    ValveMoved,
+)
+from simulators.instruments import PressureScanner, kind_of
+from simulators.probes import NOISE_RATE
+from simulators.rig import Rig
+
+_OPEN_CIRCUIT = 3276.8 + 273.15  # K
+_INLET_PRESSURES = ("dp_t0", "dp_s0", "dp_s1", "dp_s1b", "dp_s2")
+
+
+class _Aim:
+    """Picks the channels that a fault should strike."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.cell = rig.cell
+        self.noise = rig.probes.noise
+        self.readings = rig.probes.true_readings(1) + rig.probes.bias
+
+    def rake(self, parameter: str, si: str) -> Sequence[int]:
+        """A parameter's channels; failing that, gating ones of its kind; failing that, any."""
+        gating = self.cell.gating_columns
+        return self.feeding(parameter) or self.measuring(si, gating) or gating
+
+    def probe(self, parameter: str, si: str, place: int = 0) -> int:
+        rake = self.rake(parameter, si)
+        return rake[min(place, len(rake) - 1)]
+
+    def feeding(self, *parameters: str) -> list[int]:
+        return [c for each in self.cell.parameters if each.name in parameters for c in each.columns]
+
+    def measuring(self, si: str, among: Sequence[int]) -> list[int]:
+        return [column for column in among if self.cell.channels[column].unit.measures(si)]
+
+    def source_of(self, column: int) -> str:
+        return self.cell.channels[column].source
+
+    def noisier(self, column: int, times: float) -> Noise:
+        rate = next(source.rate for source in self.cell.sources if column in source.columns)
+        return Noise(sizes={column: times * self.noise[column] * math.sqrt(rate / NOISE_RATE)})
+
+
+def _leaking_line(aim: _Aim) -> Fault:
+    """The line creeps towards the reference pressure."""
+    column, window = aim.probe("dp_s0", "Pa", 1), aim.cell.window.seconds
+    rate = -math.copysign(20 * aim.noise[column] / window, aim.readings[column])
+    return Drift(sizes={column: rate}, turn=10 * window)
+
+
+def _open_thermocouple(aim: _Aim) -> Fault:
+    column = aim.probe("T_t1", "K", 1)
+    unit = aim.cell.channels[column].unit
+    return Stuck(sizes={column: (_OPEN_CIRCUIT - unit.offset) / unit.factor})
+
+
+def _frozen_channel(aim: _Aim) -> Fault:
+    column = aim.probe("F_m", "N")
+    return Stuck(sizes={column: aim.readings[column]})
+
+
+def _speed_drift(aim: _Aim) -> Fault:
+    """1.2 % a window: over a 0.2 % limit even in the window where the drift turns."""
+    watched = [column for entry in aim.cell.steadiness for column in entry.columns]
+    columns = aim.measuring("1/s", range(len(aim.readings))) or watched[:1] or [0]
+    window = aim.cell.window.seconds
+    return Drift(sizes={c: -0.012 * aim.readings[c] / window for c in columns}, turn=3 * window)
+
+
+def _inlet_oscillation(aim: _Aim) -> Fault:
+    columns = aim.feeding(*_INLET_PRESSURES) or aim.rake("dp_t0", "Pa")
+    hertz = min(0.7, 0.14 * float(aim.cell.window.frame_rate))
+    return Oscillation(sizes={column: 5 * aim.noise[column] for column in columns}, hertz=hertz)
+
+
+def _scanner_out_of_run(aim: _Aim) -> Fault:
+    for source in reversed(aim.cell.sources):
+        if kind_of(aim.cell, source) is PressureScanner:
+            return ValveMoved(source=source.name, position="CAL")
+    cause = "this scenario needs a pressure scanner: a source whose channels are all pressures."
+    raise InputError.at(aim.cell.cell_file.name, "sources", cause)
+
+
+SCENARIOS: dict[str, Callable[[_Aim], Fault]] = {
+    "steady": lambda _: Fault(),
+    "preload": lambda _: Fault(),
+    "noisy-probe": lambda aim: aim.noisier(aim.probe("dp_t0", "Pa", 2), 3),
+    "leaking-line": _leaking_line,
+    "open-thermocouple": _open_thermocouple,
+    "frozen-channel": _frozen_channel,
+    "speed-drift": _speed_drift,
+    "inlet-oscillation": _inlet_oscillation,
+    "fuel-meter-noise": lambda aim: aim.noisier(aim.probe("W_f", "kg/s"), 3),
+    "low-power": lambda _: Throttle(target=0.3),
+    "lost-messages": lambda aim: MessageLoss(
+        source=aim.source_of(aim.probe("dp_t0", "Pa")), share=0.3
+    ),
+    "dead-source": lambda aim: Outage(source=aim.source_of(aim.probe("T_t1", "K"))),
+    "scanner-out-of-run": _scanner_out_of_run,
+    "throttle-move": lambda _: Throttle(target=0.9, seconds=8),
+    "engine-off": lambda _: Throttle(target=0),
+}
+
+
+def make_fault(scenario: str, rig: Rig, start: float) -> Fault:
+    if scenario not in SCENARIOS:
+        raise InputError(f"--scenario: {unknown('scenario', scenario, SCENARIOS)}")
+    return replace(SCENARIOS[scenario](_Aim(rig)), start=start)
