@@ -1,0 +1,1 @@
+"""The HTTP API, the WebSocket feed and the page."""

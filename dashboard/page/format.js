@@ -1,0 +1,57 @@
+/** @import {Figure} from "./types.js" */
+
+export const DASH = "–";
+
+/** @type {Map<string, string>} */
+const SYMBOLS = new Map([
+  ["degC", "°C"],
+  ["degF", "°F"],
+  ["degR", "°R"],
+]);
+
+/** @param {string} unit */
+export function unitSymbol(unit) {
+  return SYMBOLS.get(unit) ?? unit.replaceAll("*", "·").replace("^2", "²").replace("^3", "³");
+}
+
+/**
+ * @param {Figure} figure
+ * @param {number} decimals
+ */
+export function fixed(figure, decimals) {
+  return figure === null ? DASH : figure.toFixed(decimals).replace("-", "−");
+}
+
+/**
+ * Rounded to the place of the second significant digit of `scale`, its uncertainty.
+ * @param {Figure} figure
+ * @param {Figure} scale
+ */
+export function toPlace(figure, scale) {
+  const reference = scale || Math.abs(figure ?? 0) / 1000 || 1;
+  return fixed(figure, Math.min(12, Math.max(0, 1 - Math.floor(Math.log10(reference)))));
+}
+
+/**
+ * Rounded up when over its limit, so that a failure never reads as equal to the limit.
+ * @param {Figure} figure
+ * @param {Figure} limit
+ */
+export function against(figure, limit) {
+  if (figure === null) return DASH;
+  if (figure >= 100) return figure >= 1000 ? ">999" : fixed(figure, 0);
+  const decimals = limit !== null && limit < 0.1 ? 4 : 2;
+  const over = limit !== null && figure > limit;
+  return fixed(over ? Math.ceil(figure * 10 ** decimals) / 10 ** decimals : figure, decimals);
+}
+
+/** @param {number} seconds */
+export function duration(seconds) {
+  if (seconds < 10) return `${seconds.toFixed(1)} s`;
+  return seconds < 120 ? `${Math.floor(seconds)} s` : `${Math.floor(seconds / 60)} min`;
+}
+
+/** @param {Figure} unixSeconds */
+export function clockTime(unixSeconds) {
+  return unixSeconds === null ? DASH : new Date(unixSeconds * 1000).toLocaleTimeString("en-GB");
+}

@@ -1,0 +1,52 @@
+// What the trend shows: the director's choice, or else the subject of the verdict's first reason.
+
+/** @import {Cell, Selection, State} from "./types.js" */
+
+/** @type {Selection | null} */
+let chosen = null;
+/** @type {Selection | null} */
+let followed = null;
+
+export const selectionEvents = new EventTarget();
+
+/** @param {Selection | null} selection null goes back to following the verdict */
+export function select(selection) {
+  chosen = selection;
+  selectionEvents.dispatchEvent(new Event("change"));
+}
+
+export function selected() {
+  return chosen ?? followed;
+}
+
+export function isChosen() {
+  return chosen !== null;
+}
+
+/** @param {Selection} selection */
+export function isSelected({ kind, name }) {
+  return selected()?.kind === kind && selected()?.name === name;
+}
+
+/**
+ * @param {Cell} cell
+ * @param {State} state
+ */
+export function followVerdict(cell, state) {
+  const subjects = { channel: state.channels, steadiness: state.steadiness, result: state.results };
+  if (chosen && !Object.hasOwn(subjects[chosen.kind], chosen.name)) chosen = null;
+  if (followed && !Object.hasOwn(subjects[followed.kind], followed.name)) followed = null;
+
+  const worst = state.reasons.filter(
+    (each) => state.verdict !== "invalid" || each.check !== "data",
+  );
+  // Among several failures it stays on one, or the plot would flicker as they change places.
+  const stays = worst.some(
+    (each) => each.subject_kind === followed?.kind && each.subject === followed.name,
+  );
+  const [first] = worst;
+  if (first && first.subject_kind !== "source" && !stays) {
+    followed = { kind: first.subject_kind, name: first.subject };
+  }
+  followed ??= { kind: "channel", name: cell.channels[0]?.name ?? "" };
+}
