@@ -1,0 +1,42 @@
+"""Runs a long-lived command until it ends, or Ctrl-C or SIGTERM ends it cleanly."""
+
+import asyncio
+import signal
+from collections.abc import Coroutine
+from contextlib import suppress
+from types import FrameType
+
+from config.errors import InputError
+
+
+def run_until_stopped(work: Coroutine[object, object, None]) -> None:
+    # pyzmq and aiomqtt need a selector loop, which is not the default on Windows.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        try:
+            runner.run(_stoppable(work))
+        except ExceptionGroup as group:
+            raise _bad_input_in(group) or group from None
+
+
+async def _stoppable(work: Coroutine[object, object, None]) -> None:
+    task, loop = asyncio.create_task(work), asyncio.get_running_loop()
+
+    def cancel_once() -> None:
+        # A second Ctrl-C must not cut short the closing of the run file.
+        if not task.cancelling():
+            task.cancel()
+
+    def on_signal(_number: int, _frame: FrameType | None) -> None:
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(cancel_once)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, on_signal)
+    with suppress(asyncio.CancelledError):
+        await task
+
+
+def _bad_input_in(error: BaseException) -> InputError | None:
+    if isinstance(error, BaseExceptionGroup):
+        return next(filter(None, map(_bad_input_in, error.exceptions)), None)
+    return error if isinstance(error, InputError) else None

@@ -1,0 +1,38 @@
+"""CSV files that are whole or absent, and in which text stays text."""
+
+import csv
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from config.errors import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+    """Returns the number of rows. None is an empty cell, and numbers are unrounded."""
+    if path.suffix.lower() != ".csv":
+        raise InputError.at(path, None, "the output is CSV, so its name should end in .csv.")
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    count = 0
+    try:
+        with partial.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(header)
+            for row in rows:
+                writer.writerow(row)
+                count += 1
+        partial.replace(path)
+    except OSError as error:
+        raise InputError.at(path, None, f"cannot be written: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+    return count
+
+
+def as_text(name: str) -> str:
+    """With a leading apostrophe if a spreadsheet would otherwise run it as a formula."""
+    return f"'{name}" if name.startswith(_FORMULA_STARTS) else name

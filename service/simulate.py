@@ -1,0 +1,87 @@
+"""`cellwatch simulate`: the simulated cell on real sockets, or into a data file."""
+
+import asyncio
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from acquisition.framer import Framer
+from acquisition.frames import Frames
+from config.cell import Cell
+from config.load import load_cell
+from monitors.records import numbers
+from service.lifetime import run_until_stopped
+from service.output import as_text, write_csv
+from service.settings import choose_point
+from simulators.publish import Publisher, publishing
+from simulators.rig import Rig
+from simulators.scenarios import make_fault
+
+_TICK = 0.02  # s of wall clock between sends
+_LONGEST_STEP = 1.0  # s of simulated time in one send
+_JOINING_TIME = 0.3  # s: what is published before a subscriber has connected is lost
+_FILE_SECONDS = 300
+
+
+@dataclass(frozen=True, slots=True)
+class Simulation:
+    scenario: str
+    point: str | None
+    seed: int
+    onset: float
+    seconds: float | None
+
+    def rig(self, cell: Cell, epoch: float) -> Rig:
+        # A preload with the very noise of the run would flatter level 1.
+        take = 1 if self.scenario == "preload" else 0
+        rig = Rig(cell, choose_point(cell, self.point), seed=self.seed, take=take, epoch=epoch)
+        rig.faults.append(make_fault(self.scenario, rig, self.onset))
+        return rig
+
+
+def run_simulation(cell_path: Path, plan: Simulation, speed: float, output: Path | None) -> None:
+    cell = load_cell(cell_path)
+    if output is None:
+        run_until_stopped(_publish(plan.rig(cell, math.ceil(time.time())), plan, speed))
+        return
+    batches = simulate_frames(plan.rig(cell, 0), plan.seconds or _FILE_SECONDS)
+    rows = (
+        [cell.window.time_of(number), *numbers(values)]
+        for frames in batches
+        for number, values in enumerate(frames.values, start=frames.first)
+    )
+    count = write_csv(output, ["time", *(as_text(channel.name) for channel in cell.channels)], rows)
+    print(f"Wrote {count} frames to {output}.")
+
+
+def simulate_frames(rig: Rig, seconds: float) -> Iterator[Frames]:
+    """The real path from messages to frames, with no sockets and no waiting."""
+    framer = Framer(rig.cell)
+    for until in [*np.arange(1.0, seconds).tolist(), seconds]:
+        for packet in rig.advance(until):
+            framer.receive([packet.source], packet.payload, until)
+        while (frames := framer.close(until)) is not None:
+            yield frames
+
+
+async def play(rig: Rig, publisher: Publisher, until: float, speed: float = 1) -> None:
+    """Send the rig's messages as they fall due, up to `until` in its own time."""
+    origin = time.monotonic() - rig.time / speed
+    while rig.time < until:
+        due = (time.monotonic() - origin) * speed
+        publisher.send(rig.advance(min(due, rig.time + _LONGEST_STEP, until)))
+        await asyncio.sleep(_TICK if rig.time >= due else 0)
+
+
+async def _publish(rig: Rig, plan: Simulation, speed: float) -> None:
+    async with publishing(rig.cell) as publisher:
+        for source in rig.cell.sources:
+            print(f"{source.name}: {source.address}")
+        print(f"Publishing {plan.scenario} at {speed:g} times real time. Ctrl-C stops.")
+        await asyncio.sleep(_JOINING_TIME)
+        await play(rig, publisher, plan.seconds or math.inf, speed)
+        await asyncio.sleep(_JOINING_TIME)  # lets the last messages out
