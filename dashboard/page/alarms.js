@@ -11,13 +11,15 @@ let awaiting = [];
 
 const list = new KeyedList(byId("alarm-list"), (id) => {
   const element = create("li");
-  const time = create("span", "note");
+  const time = create("span");
   const message = create("span", "message");
-  const state = create("span", "note");
+  const state = create("span");
+  const when = create("span", "note");
+  when.append(time, state);
   const button = create("button");
   setText(button, "Acknowledge");
   button.addEventListener("click", () => acknowledge([Number(id)]));
-  element.append(create("i", "mark"), time, message, state, button);
+  element.append(create("i", "mark"), when, message, button);
   /** @param {Alarm} alarm */
   const update = (alarm) => {
     element.dataset.alarm = alarm.state;
@@ -45,7 +47,7 @@ export function showAlarms({ alarms }) {
   const open = alarms.filter((alarm) => alarm.state !== "acknowledged").length;
   setText(
     byId("alarms-summary"),
-    alarms.length ? `${alarms.length}, ${open} to acknowledge` : "none",
+    alarms.length ? `${open} of ${alarms.length} to acknowledge` : "none",
   );
 }
 

@@ -4,9 +4,9 @@ import { byId, setText } from "./dom.js";
 import { against, toPlace, unitSymbol } from "./format.js";
 import { gaugeList, ratioOf, stateOf } from "./gauges.js";
 
-const COLUMNS = 3;
-const LEAST_ROWS = 12;
-const FITS_ON_SCREEN = 48;
+const COLUMNS = 2;
+const LEAST_ROWS = 14;
+const FITS_ON_SCREEN = 36;
 const MOST_SHOWN = 150;
 
 const list = gaugeList(byId("channels"), "channel");
@@ -31,6 +31,8 @@ export function showLevel1(cell, state) {
   const shown = rows.slice(0, MOST_SHOWN);
   const height = Math.max(LEAST_ROWS, Math.ceil(shown.length / COLUMNS));
   byId("channels").style.setProperty("--rows", String(height));
+  // Read across, the worst are all at the top; read down, a rake stays together.
+  byId("channels").style.gridAutoFlow = order.value === "worst" ? "row" : "column";
   list.show(shown.map(({ channel, check }) => [channel.name, gauge(channel, check)]));
 
   const gating = Object.values(state.channels).filter((check) => check.gating);

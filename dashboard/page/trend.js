@@ -9,8 +9,6 @@ import { isChosen, isSelected, select, selected } from "./selection.js";
 /** @typedef {{react(element: HTMLElement, traces: object[], layout: object, config: object): Promise<unknown>}} Plotly */
 
 const HISTORY_SECONDS = 300;
-/** @type {Trend} */
-const NOTHING = { times: [], values: [], check_times: [], figures: [], limits: [] };
 
 byId("follow").addEventListener("click", () => select(null));
 
@@ -21,11 +19,9 @@ byId("follow").addEventListener("click", () => select(null));
 export async function showTrend(cell, state) {
   const selection = selected();
   if (!selection) return;
-  /** @type {Trend} */
-  const trend = await request(`/api/v1/trend?${new URLSearchParams(selection)}`).catch(
-    () => NOTHING,
-  );
-  if (!isSelected(selection)) return;
+  /** @type {Trend | null} */
+  const trend = await request(`/api/v1/trend?${new URLSearchParams(selection)}`).catch(() => null);
+  if (!trend || !isSelected(selection)) return;
 
   const [note, valuesCaption, figuresCaption] = captions(selection, cell, state);
   byId("follow").hidden = !isChosen();
@@ -100,16 +96,16 @@ function draw(element, seconds, rangemode, traces) {
   const plotly = /** @type {{Plotly?: Plotly}} */ (globalThis).Plotly;
   const style = getComputedStyle(element);
   const size = 0.8 * parseFloat(style.fontSize);
-  const axis = { gridcolor: resolve("--track"), zeroline: false };
+  const axis = { gridcolor: resolve("--track"), zeroline: false, ticklabelstandoff: size / 3 };
   const layout = {
     width: element.clientWidth,
     height: element.clientHeight,
-    margin: { l: 5 * size, r: size, t: size / 2, b: 1.8 * size },
+    margin: { l: 5 * size, r: 1.5 * size, t: size / 2, b: 2.2 * size },
     font: { family: style.fontFamily, size, color: resolve("--muted") },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
     showlegend: false,
-    xaxis: { ...axis, range: [-seconds, 0], ticksuffix: " s", nticks: 7 },
+    xaxis: { ...axis, range: [-seconds, 0], ticksuffix: " s", nticks: 4, tickangle: 0 },
     yaxis: { ...axis, rangemode, tickformat: ".7~r", nticks: 6 },
   };
   // The library is large and loads on its own, so that the verdict never waits for it.
