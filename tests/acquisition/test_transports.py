@@ -1,0 +1,129 @@
+"""The subscribers against real sockets and brokers."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+import aiomqtt
+import pytest
+import zmq
+
+from acquisition.transports import subscribe
+from config.address import MqttAddress, ZmqAddress
+from service.broker import local_broker
+from tests.support.processes import free_ports
+
+
+class Inbox:
+    def __init__(self):
+        self.payloads, self.errors = [], []
+        self.on_payload, self.on_error = self.payloads.append, self.errors.append
+
+    async def until(self, condition, repeat=None):
+        """Nothing tells a publisher that its subscriber is back, so it repeats itself."""
+        async with asyncio.timeout(30):
+            while not condition():
+                if repeat:
+                    await repeat()
+                await asyncio.sleep(0.02)
+
+
+@asynccontextmanager
+async def subscribed(address):
+    inbox = Inbox()
+    async with asyncio.TaskGroup() as group:
+        task = group.create_task(subscribe(address, inbox))
+        yield inbox
+        task.cancel()
+
+
+@asynccontextmanager
+async def zmq_publisher(address, inbox):
+    with zmq.Context() as context, context.socket(zmq.PUB) as socket:
+        socket.linger = 0
+        socket.bind(str(address))
+
+        async def deliver(*parts):
+            async def send():
+                socket.send_multipart(parts)
+
+            await inbox.until(lambda: parts[-1] in inbox.payloads, send)
+
+        yield socket, deliver
+
+
+async def deliver_mqtt(address, inbox, payload):
+    async with aiomqtt.Client(address.host, address.port) as client:
+        await inbox.until(
+            lambda: payload in inbox.payloads, lambda: client.publish(address.topic, payload)
+        )
+
+
+def play(scenario):
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        return runner.run(scenario())
+
+
+def test_zeromq_takes_the_last_part_and_outlives_its_publisher():
+    address = ZmqAddress("127.0.0.1", *free_ports(1))
+
+    async def scenario():
+        async with subscribed(address) as inbox:
+            for payload in (b"first", b"second"):
+                async with zmq_publisher(address, inbox) as (_, deliver):
+                    await deliver(b"topic", payload)
+                await inbox.until(lambda: inbox.errors)
+        return inbox
+
+    inbox = play(scenario)
+    assert set(inbox.payloads) == {b"first", b"second"}
+    assert inbox.errors[0] == f"lost the connection to {address}"
+
+
+def test_zeromq_is_not_silenced_by_an_oversized_message():
+    address = ZmqAddress("127.0.0.1", *free_ports(1))
+
+    async def scenario():
+        async with subscribed(address) as inbox, zmq_publisher(address, inbox) as (socket, deliver):
+            await deliver(b"before")
+            socket.send(bytes(70 * 2**20))
+            await deliver(b"after")
+        return inbox
+
+    assert set(play(scenario).payloads) == {b"before", b"after"}
+
+
+def test_mqtt_waits_for_mosquitto_and_outlives_its_restart(mosquitto):
+    address = MqttAddress("127.0.0.1", mosquitto.port, "cell/daq")
+
+    async def scenario():
+        async with subscribed(address) as inbox:
+            for payload in (b"first", b"second"):
+                inbox.errors.clear()
+                mosquitto.stop()
+                await inbox.until(lambda: inbox.errors)
+                mosquitto.start()
+                await deliver_mqtt(address, inbox, payload)
+        return inbox
+
+    inbox = play(scenario)
+    assert set(inbox.payloads) == {b"first", b"second"}
+    assert f"no connection to {address}" in inbox.errors[0]
+
+
+@pytest.mark.parametrize("broker", ["mosquitto", "in-process"])
+def test_mqtt_ignores_a_retained_message(request, broker):
+    port = request.getfixturevalue(broker).port if broker == "mosquitto" else free_ports(1)[0]
+    address = MqttAddress("127.0.0.1", port, "cell/daq")
+
+    async def listen():
+        async with aiomqtt.Client(address.host, port) as client:
+            await client.publish(address.topic, b"yesterday", qos=1, retain=True)
+        async with subscribed(address) as inbox:
+            await deliver_mqtt(address, inbox, b"today")
+        return inbox
+
+    async def listen_in_process():
+        async with local_broker(address.host, port):
+            return await listen()
+
+    assert set(play(listen if broker == "mosquitto" else listen_in_process).payloads) == {b"today"}

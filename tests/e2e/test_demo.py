@@ -1,0 +1,58 @@
+"""The demo, as a newcomer meets it."""
+
+import signal
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.processes import run
+
+OVERFLOWING = """() => [...document.querySelectorAll("html, .scroll, #channels")]
+    .filter((each) => each.scrollHeight > each.clientHeight || each.scrollWidth > each.clientWidth)
+    .map((each) => each.id || each.className || each.tagName)"""
+
+
+def test_from_steady_through_a_fault_to_an_acknowledged_alarm(page, start):
+    demo = start("demo", "--port", 0)
+    page.goto(demo.url)
+    expect(page.locator("#verdict")).to_have_text("valid")
+    expect(page.locator("#channels .gauge")).to_have_count(34)
+    expect(page.locator("#results .gauge").first).to_contain_text("kg/s")
+    expect(page.locator("#alarm-list li")).to_have_count(0)
+
+    expect(page.locator("#verdict")).to_have_text("invalid")
+    expect(page.locator("#headline")).to_contain_text("PT0_3 scatters")
+    expect(page.locator("#channels [data-state=fail][data-gating=true] .name")).to_have_text(
+        "PT0_3"
+    )
+    expect(page.locator("#provisional")).to_be_visible()
+    expect(page.locator("#trend-title")).to_have_text("PT0_3")
+    expect(page.locator("#values-chart path.js-line")).to_have_count(1)
+    assert page.evaluate(OVERFLOWING) == []
+    page.set_viewport_size({"width": 1366, "height": 768})
+    assert page.evaluate(OVERFLOWING) == []
+
+    alarm = page.locator("#alarm-list li")
+    expect(alarm).to_have_attribute("data-alarm", "unacknowledged")
+    alarm.get_by_role("button").press("Enter")
+    expect(alarm).to_have_attribute("data-alarm", "acknowledged")
+    state = demo.state()
+    assert [(each["subject"], each["state"]) for each in state["alarms"]] == [
+        ("PT0_3", "acknowledged")
+    ]
+    assert state["verdict"] == "invalid"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+@pytest.mark.parametrize("transport", ["zmq", "mqtt"])
+def test_it_turns_valid_over_real_sockets_and_ctrl_c_ends_it_cleanly(start, tmp_path, transport):
+    demo = start("demo", "--port", 0, "--transport", transport)
+    state = demo.state_where(lambda state: state["verdict"] == "valid")
+    assert {(each["live"], each["rejected"]) for each in state["sources"].values()} == {(True, 0)}
+    demo.process.send_signal(signal.SIGINT)
+    assert demo.process.wait(30) == 0
+    assert len(demo.output.splitlines()) == 2
+    assert [path.suffix for path in (tmp_path / "runs").iterdir()] == [".sqlite"]
+    assert run("export", "runs", "-o", "out.csv", "--every", 10, cwd=tmp_path).returncode == 0
+    assert ",cruise,result,SFC," in (tmp_path / "out.csv").read_text()

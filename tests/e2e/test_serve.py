@@ -1,0 +1,83 @@
+"""`serve` and `simulate` as separate processes."""
+
+import csv
+import json
+import re
+import sys
+
+from websockets.sync.client import connect
+
+from tests.support.cells import CELL_TEXT, REFERENCE, ROOT, edited, reasons_of, write_cell
+from tests.support.processes import free_ports, run, wait_for
+
+
+def reference_at(folder, urls):
+    addresses = (f"tcp://127.0.0.1:{port}" for port in range(5601, 5605))
+    return write_cell(folder, edited(CELL_TEXT, dict(zip(addresses, urls, strict=True))))
+
+
+def serve_and_simulate(start, cell, scenario):
+    baseline = REFERENCE / "preload.csv"
+    service = start("serve", cell, "--port", 0, "--baseline", baseline, "--point", "cruise")
+    start("simulate", cell, "--point", "cruise", "--scenario", scenario, "--speed", 20)
+    return service
+
+
+def export(folder):
+    assert run("export", "runs", "-o", "out.csv", cwd=folder).returncode == 0
+    with (folder / "out.csv").open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def test_zeromq_and_mqtt_mix_freely(start, tmp_path, mosquitto):
+    broker, shared = f"mqtt://127.0.0.1:{mosquitto.port}", f"tcp://localhost:{free_ports(1)[0]}"
+    cell = reference_at(tmp_path, [f"{broker}/vxi", shared, shared, f"{broker}/cell/ex1048"])
+    service = serve_and_simulate(start, cell, "frozen-channel")
+    state = service.state_where(lambda state: reasons_of(state) == {("frozen", "FM")})
+    assert all(each["live"] and not each["rejected"] for each in state["sources"].values())
+
+
+def test_the_export_of_a_live_then_killed_run_has_the_numbers_that_were_shown(start, tmp_path):
+    cell = reference_at(tmp_path, [f"tcp://127.0.0.1:{port}" for port in free_ports(4)])
+    service = serve_and_simulate(start, cell, "steady")
+    shown = service.state_where(lambda s: s["verdict"] == "valid" and s["window"]["end"] % 1 == 0)
+
+    def moment():
+        rows = export(tmp_path)
+        return {row["name"]: row for row in rows if float(row["time"]) == shown["window"]["end"]}
+
+    while_running = wait_for(moment)
+    service.process.kill()
+    service.process.wait()
+    for name in ("cell.toml", "channels.csv"):
+        (tmp_path / name).unlink()
+    assert moment() == while_running
+    assert while_running["SFC"]["verdict"] == "valid"
+    assert float(while_running["SFC"]["error_limit"]) == shown["results"]["SFC"]["error_limit"]
+    assert float(while_running["FM"]["S"]) == shown["channels"]["FM"]["s"]
+
+
+def test_with_no_data_the_feed_goes_on_and_a_taken_port_is_refused(start, tmp_path):
+    cell = reference_at(tmp_path, [f"tcp://127.0.0.1:{port}" for port in free_ports(4)])
+    service = start("serve", cell, "--port", 0)
+    with connect(f"ws{service.url[4:]}/api/v1/live", proxy=None) as feed:
+        assert [json.loads(feed.recv(30))["verdict"] for _ in range(3)] == ["incomplete"] * 3
+    second = run("serve", cell, "--port", service.url.split(":")[-1], cwd=tmp_path)
+    assert second.returncode == 2
+    assert "Choose another with --port" in second.stderr
+    assert len(list(tmp_path.glob("runs/*.sqlite"))) == 1
+
+
+def test_the_publisher_in_the_docs_is_heard(start, tmp_path):
+    page = (ROOT / "docs" / "connecting-a-daq.md").read_text(encoding="utf-8")
+    page = page.replace("5601", str(*free_ports(1)))
+    toml, table, script = (
+        re.search(f"```{x}\n(.*?)```", page, re.S)[1] for x in ("toml", "csv", "python")
+    )
+    assert len(script.splitlines()) <= 10
+    (tmp_path / "publish.py").write_text(script)
+    service = start("serve", write_cell(tmp_path, toml, table), "--port", 0)
+    start("publish.py", program=sys.executable)
+    state = service.state_where(lambda state: state["channels"]["FM"]["n"] >= 5)
+    assert 2250 < state["channels"]["FM"]["mean"] < 2290
+    assert state["sources"]["daq"]["rejected"] == 0

@@ -1,0 +1,40 @@
+import pytest
+
+from tests.support.bench import Bench
+from tests.support.cells import CASES, assert_matches_case, reference_baseline, reference_rows
+from tests.support.messages import frame_messages
+
+
+def feed(bench, case):
+    for number, row in enumerate(reference_rows(case)):
+        bench.wait(0.2)
+        bench.send(frame_messages(bench.cell, number, row))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_live_messages_give_the_reference_numbers(reference, tmp_path, case):
+    with Bench(reference, tmp_path, reference_baseline(), case.split("-")[0]) as bench:
+        feed(bench, case)
+        assert_matches_case(bench.state(), case)
+
+
+def test_when_every_source_falls_silent_valid_does_not_stand(reference, tmp_path):
+    with Bench(reference, tmp_path, reference_baseline(), "cruise") as bench:
+        feed(bench, "cruise-steady")
+        bench.wait(1.9)
+        assert bench.state()["verdict"] == "valid"
+        bench.wait(0.2)
+        state = bench.state()
+    assert (state["verdict"], state["data_age"]) == ("incomplete", pytest.approx(2.1))
+    assert [alarm["subject"] for alarm in state["alarms"]] == list(state["sources"])
+
+
+def test_before_any_data_it_waits_without_alarms_and_the_feed_goes_on(reference, tmp_path):
+    with Bench(reference, tmp_path) as bench:
+        for _ in range(10):
+            revision = bench.station.revision
+            bench.wait(0.5)
+            assert bench.station.revision > revision
+        state = bench.state()
+    assert (state["verdict"], state["alarms"]) == ("incomplete", [])
+    assert state["headline"] == "Source vxi has not sent data yet."
