@@ -1,6 +1,7 @@
 """A recorded data file, framed by the same rules as live data."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -63,10 +64,19 @@ def _find_columns(table: Table, cell: Cell) -> tuple[int, list[int | None]]:
             raise table.error(table.header, None, f'there are two columns "{name}".')
         return among.index(name) if name in among else None
 
-    time_column = find("time", [name.lower() for name in header])
+    folded = [name.casefold() for name in header]
+    time_column = find("time", folded)
     if time_column is None:
         raise table.error(table.header, None, 'the header needs a column "time", in seconds.')
-    columns = [find(channel.name, header) for channel in cell.channels]
+    names = [channel.name for channel in cell.channels]
+    # Case matters only where it is all that tells two channels, or two columns, apart.
+    spellings = Counter(name.casefold() for name in names)
+    columns = [
+        find(name, header)
+        if name in header or spellings[name.casefold()] > 1
+        else find(name.casefold(), folded)
+        for name in names
+    ]
     if all(column is None for column in columns):
         cause = (
             f'no column is named after a channel of the cell, such as "{cell.channels[0].name}".'

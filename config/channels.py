@@ -1,16 +1,19 @@
 """The channel table."""
 
+import logging
 import math
 from collections.abc import Collection
 
 from config.cell import Channel
-from config.errors import unknown
+from config.errors import closest, unknown
 from config.table import Row, Table
 from config.text import TextFile
 from config.units import UnitError, parse_unit
 
 _NEEDED = ("name", "source", "unit")
 _OPTIONAL = ("min", "max", "resolution", "alpha", "description")
+
+_log = logging.getLogger(__name__)
 
 
 def parse_channels(file: TextFile, sources: Collection[str], alpha: float) -> tuple[Channel, ...]:
@@ -36,12 +39,18 @@ def parse_channels(file: TextFile, sources: Collection[str], alpha: float) -> tu
 
 def _find_columns(table: Table) -> dict[str, int]:
     columns: dict[str, int] = {}
+    present = [written.lower() for written in table.header.cells]
+    lacking = [name for name in _NEEDED + _OPTIONAL if name not in present]
     for column, written in enumerate(table.header.cells):
         name = written.lower()
         if not name:
             continue
         if name not in _NEEDED + _OPTIONAL:
-            raise table.error(table.header, None, unknown("column", written, _NEEDED + _OPTIONAL))
+            # A column of the user's own is harmless; a misspelt "max" would switch a check off.
+            if closest(name, lacking):
+                raise table.error(table.header, None, unknown("column", written, lacking))
+            _log.warning('%s: skipped the column "%s".', table.name, written)
+            continue
         if name in columns:
             raise table.error(table.header, None, f'there are two columns "{name}".')
         columns[name] = column

@@ -10,7 +10,7 @@ from config.errors import InputError
 from config.text import TextFile
 
 _DELIMITERS = ",;\t"
-_COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +23,7 @@ class Table:
     """The first row that is neither empty nor a `#` comment is the header."""
 
     def __init__(self, file: TextFile) -> None:
-        self._file = file
+        self.name, self._text = file.name, file.text
         lines = (line for line in io.StringIO(file.text) if line.strip(_DELIMITERS + " \n"))
         first = next((line for line in lines if not line.startswith("#")), None)
         if first is None:
@@ -50,6 +50,9 @@ class Table:
 
     def number(self, row: Row, column: int) -> float:
         text = row.cells[column]
+        if self._decimal_comma and "." in text and _COULD_BE_THOUSANDS.fullmatch(text):
+            cause = f'"{text}" is ambiguous among decimal commas. Write no thousands separator.'
+            raise self.error(row, column, cause)
         try:
             return float(text.replace(",", ".") if self._decimal_comma else text)
         except ValueError:
@@ -59,7 +62,7 @@ class Table:
         place = f"line {row.line}"
         if column is not None:
             place += f", column {self.header.cells[column] or column + 1}"
-        return InputError.at(self._file.name, place, cause)
+        return InputError.at(self.name, place, cause)
 
     def _is_comment(self, row: Row) -> bool:
         # A full row is data: a channel may be named "#1 bearing".
@@ -76,7 +79,7 @@ class Table:
 
     def _all_rows(self) -> Iterator[Row]:
         reader = csv.reader(
-            io.StringIO(self._file.text),
+            io.StringIO(self._text),
             delimiter=self._delimiter,
             skipinitialspace=True,
             strict=True,
@@ -90,4 +93,4 @@ class Table:
                 line = reader.line_num + 1
         except csv.Error as error:
             cause = f"cannot be split into cells ({error}). Check its quotation marks."
-            raise InputError.at(self._file.name, f"line {line}", cause) from None
+            raise InputError.at(self.name, f"line {line}", cause) from None

@@ -96,7 +96,11 @@ function draw(element, seconds, rangemode, traces) {
   const plotly = /** @type {{Plotly?: Plotly}} */ (globalThis).Plotly;
   const style = getComputedStyle(element);
   const size = 0.8 * parseFloat(style.fontSize);
-  const axis = { gridcolor: resolve("--track"), zeroline: false, ticklabelstandoff: size / 3 };
+  const axis = {
+    gridcolor: resolve("--track"),
+    zeroline: false,
+    ticklabelstandoff: Math.round(size / 2),
+  };
   const layout = {
     width: element.clientWidth,
     height: element.clientHeight,

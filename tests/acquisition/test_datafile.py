@@ -23,7 +23,7 @@ def table(times, values):
     "text",
     [
         "time,A,B\n0,1.5,\n0.2,9.9e37,2\n",
-        "\ufeff# cell 3\n\nTime, B, A,\n0, NaN, 1.5,\n\n0.2, 2, OVER,\n",
+        "\ufeff# cell 3\n\nTime, b, a,\n0, NaN, 1.5,\n\n0.2, 2, OVER,\n",
         "time;A;B\n0;1,5;#N/A\n0,2;inf;2\n",
         '"time"\t"A"\t"B"\n0\t1.5\t\n0.2\t\t2',
     ],
@@ -55,9 +55,9 @@ def test_missing_rows_are_a_gap_and_a_long_pause_takes_no_memory(read):
 
 
 def test_it_says_which_columns_it_could_not_match(read):
-    missing, skipped = read("time,A,b\n0,1,2\n").notes
-    assert missing.endswith('no column for channel B (is it "b"?).')
-    assert skipped.endswith("not channels: b.")
+    missing, skipped = read("time,A,B_\n0,1,2\n").notes
+    assert missing.endswith('no column for channel B (is it "B_"?).')
+    assert skipped.endswith("not channels: B_.")
 
 
 @pytest.mark.parametrize(
@@ -73,6 +73,7 @@ def test_it_says_which_columns_it_could_not_match(read):
         ("time,A,B\n1,1,2\n1,1,2\n", "line 3, column time: time should rise"),
         ("time,A,B\n1797824400000,1,2\n", "line 2, column time: .* not a time in seconds"),
         ("time;A;B\n0;1,234;2\n", 'line 2, column A: "1,234" is not a number'),
+        ("time;A;B\n0;1.234;0,5\n", 'line 2, column A: "1.234" is ambiguous'),
     ],
 )
 def test_a_bad_file_is_refused_with_its_place(read, text, message):

@@ -32,6 +32,11 @@ def test_a_channel_may_have_its_own_alpha():
     assert [channel.alpha for channel in cell.channels] == [0, 0.2]
 
 
+def test_a_column_of_the_users_own_is_skipped_with_a_note(caplog):
+    assert cell_from("", "name,Remarks,source,unit\nA,new,s,V\n").channels[0].source == "s"
+    assert caplog.messages == ['channels.csv: skipped the column "Remarks".']
+
+
 def test_an_mqtt_url_names_a_broker_and_a_topic():
     cell = cell_from('[sources.daq]\nurl = "mqtt://localhost/cell3/daq"')
     assert cell.sources[0].address == MqttAddress("localhost", 1883, "cell3/daq")
@@ -79,6 +84,7 @@ def test_a_fault_in_the_cell_file_is_refused_with_its_place(old, new, place, adv
     ("old", "new", "message"),
     [
         ("resolution", "resolutoin", 'channels.csv, line 1: .* mean "resolution"'),
+        (",max,", ",Maximum,", 'channels.csv, line 1: .* mean "max"'),
         ("FM,vxi,", "FM,vix,", 'channels.csv, line 3, column source: .* mean "vxi"'),
         ("PREF,vxi,kPa", "PREF,vxi,kpa", 'channels.csv, line 2, column unit: .* mean "kPa"'),
         ("TWALL,ex1048,degC", "TWALL,ex1048,C", 'line 33, column unit: .* mean "degC"'),
