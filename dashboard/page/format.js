@@ -33,7 +33,7 @@ export function toPlace(figure, scale) {
 }
 
 /**
- * Rounded up when over its limit, so that a failure never reads as equal to the limit.
+ * Rounded up where a failure would otherwise read as within its limit.
  * @param {Figure} figure
  * @param {Figure} limit
  */
@@ -41,7 +41,7 @@ export function against(figure, limit) {
   if (figure === null) return DASH;
   if (figure >= 100) return figure >= 1000 ? ">999" : fixed(figure, 0);
   const decimals = limit !== null && limit < 0.1 ? 4 : 2;
-  const over = limit !== null && figure > limit;
+  const over = limit !== null && figure > limit && Number(figure.toFixed(decimals)) <= limit;
   return fixed(over ? Math.ceil(figure * 10 ** decimals) / 10 ** decimals : figure, decimals);
 }
 

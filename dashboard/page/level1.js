@@ -37,14 +37,8 @@ export function showLevel1(cell, state) {
 
   const gating = Object.values(state.channels).filter((check) => check.gating);
   const passing = gating.filter((check) => check.ok).length;
-  const cut =
-    shown.length < cell.channels.length
-      ? ` · showing ${shown.length} of ${cell.channels.length}`
-      : "";
-  setText(
-    byId("level1-summary"),
-    `S / limit · ${passing} of ${gating.length} gating channels pass${cut}`,
-  );
+  const cut = shown.length < cell.channels.length ? ` · ${shown.length} shown` : "";
+  setText(byId("level1-summary"), `S / limit · ${passing} of ${gating.length} gating pass${cut}`);
 }
 
 /** @param {Channel[]} channels */
