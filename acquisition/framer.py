@@ -59,6 +59,9 @@ class Framer:
         for source in sources:
             self._intakes[source.name].tally.last_error = cause
 
+    def timeout(self, sources: Sequence[Source]) -> float:
+        return max(self._intakes[source.name].timeout for source in sources)
+
     def close(self, now: float) -> Frames | None:
         """Bring `states` up to date, and give the next frames that are ready, if any."""
         live = [intake for intake in self._intakes.values() if intake.is_live(now)]

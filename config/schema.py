@@ -50,7 +50,7 @@ class AlarmsSection(Section):
 class SourceSection(Section):
     url: str | None = None
     rate: float | None = Field(default=None, ge=0.001, le=1_000_000)
-    timeout: float | None = Field(default=None, gt=0)
+    timeout: float | None = Field(default=None, gt=0, le=86_400)
 
 
 class ParameterSection(Section):

@@ -18,6 +18,7 @@ from service.scribe import Scribe
 
 _TICK = 0.1  # s: how soon silence is noticed
 _HEARTBEAT = 0.4  # s between revisions when nothing changes
+_LEAST_PATIENCE = 5.0  # s
 
 
 class Station:
@@ -120,6 +121,10 @@ class _Line:
     station: Station
     framer: Framer
     sources: Sequence[Source]
+
+    @property
+    def patience(self) -> float:
+        return max(_LEAST_PATIENCE, 2 * self.framer.timeout(self.sources))
 
     def on_payload(self, payload: bytes) -> None:
         self.station.receive(self.sources, payload)

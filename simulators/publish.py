@@ -9,7 +9,7 @@ from contextlib import ExitStack, asynccontextmanager
 import aiomqtt
 import zmq
 
-from acquisition.transports.mqtt import mqtt_client, pause_before_retry
+from acquisition.transports.mqtt import stay_connected
 from config.address import Address, MqttAddress, ZmqAddress
 from config.cell import Cell
 from config.errors import InputError
@@ -74,17 +74,20 @@ def _bind(pub: zmq.Socket[bytes], address: ZmqAddress) -> None:
 
 
 async def _forward(host: str, port: int, outbox: _Outbox) -> None:
-    reported = False
-    while True:
-        try:
-            async with mqtt_client(host, port) as client:
-                reported = False
-                while True:
-                    await client.publish(*await outbox.get())
-        except aiomqtt.MqttError as error:
-            if not reported:
-                _log.warning("No MQTT broker at %s:%d (%s); trying on.", host, port, error)
-            reported = True
-        await pause_before_retry()
-        while not outbox.empty():  # what was measured while the broker was away is gone
+    is_away = False
+
+    async def send(client: aiomqtt.Client) -> None:
+        nonlocal is_away
+        while is_away and not outbox.empty():  # what was measured meanwhile is gone
             outbox.get_nowait()
+        is_away = False
+        while True:
+            await client.publish(*await outbox.get())
+
+    def report(cause: str) -> None:
+        nonlocal is_away
+        if not is_away:
+            _log.warning("No MQTT broker at %s:%d (%s); trying on.", host, port, cause)
+        is_away = True
+
+    await stay_connected(host, port, send, report)

@@ -4,6 +4,10 @@ from typing import Protocol
 
 
 class Listener(Protocol):
+    @property
+    def patience(self) -> float:
+        """Seconds of silence after which a connection is taken for dead."""
+
     def on_payload(self, payload: bytes) -> None: ...
 
     def on_error(self, cause: str) -> None: ...

@@ -16,9 +16,12 @@ _OPTIONS = {
     zmq.RCVHWM: 5000,
     # Above the wire format's own limit, so that most oversized messages arrive and are counted.
     zmq.MAXMSGSIZE: 4 * MAX_MESSAGE_BYTES,
-    # Off by default, which leaves a half-open connection silent for good.
-    zmq.HEARTBEAT_IVL: 1000,
-    zmq.HEARTBEAT_TIMEOUT: 5000,
+    # Against half-open connections. ZeroMQ's own heartbeats would do, but if one times out behind
+    # a full queue, libzmq 4.3 aborts the process (github.com/zeromq/libzmq/issues/3937).
+    zmq.TCP_KEEPALIVE: 1,
+    zmq.TCP_KEEPALIVE_IDLE: 2,
+    zmq.TCP_KEEPALIVE_INTVL: 1,
+    zmq.TCP_KEEPALIVE_CNT: 3,
 }
 _RETRY = 0.1  # s
 
@@ -45,9 +48,12 @@ async def _receive_until_disconnected(
         poller.register(socket, zmq.POLLIN)
         poller.register(disconnections, zmq.POLLIN)
         socket.connect(str(address))
+        # A source that has yet to start may be waited for; one that stops gets a new connection.
+        patience_ms = None
         try:
-            while socket in dict(await poller.poll()):
+            while socket in dict(await poller.poll(patience_ms)):
                 listener.on_payload((await socket.recv_multipart())[-1])
+                patience_ms = round(1000 * listener.patience)
                 await asyncio.sleep(0)  # neither call above yields while there is a backlog
         finally:
             socket.disable_monitor()

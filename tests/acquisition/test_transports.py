@@ -1,6 +1,7 @@
 """The subscribers against real sockets and brokers."""
 
 import asyncio
+import gc
 from contextlib import asynccontextmanager
 
 import aiomqtt
@@ -14,6 +15,8 @@ from tests.support.processes import free_ports
 
 
 class Inbox:
+    patience = 60
+
     def __init__(self):
         self.payloads, self.errors = [], []
         self.on_payload, self.on_error = self.payloads.append, self.errors.append
@@ -90,6 +93,39 @@ def test_zeromq_is_not_silenced_by_an_oversized_message():
         return inbox
 
     assert set(play(scenario).payloads) == {b"before", b"after"}
+
+
+def test_zeromq_replaces_a_connection_that_has_gone_silent():
+    address = ZmqAddress("127.0.0.1", *free_ports(1))
+
+    async def scenario():
+        async with subscribed(address) as inbox, zmq_publisher(address, inbox) as (_, deliver):
+            inbox.patience = 0.1
+            await deliver(b"before")
+            await inbox.until(lambda: inbox.errors)
+            await deliver(b"after")
+        return inbox
+
+    assert set(play(scenario).payloads) == {b"before", b"after"}
+
+
+def test_mqtt_can_be_stopped_at_any_moment_of_connecting(mosquitto):
+    address = MqttAddress("127.0.0.1", mosquitto.port, "cell/daq")
+    complaints = []
+
+    async def scenario():
+        asyncio.get_running_loop().set_exception_handler(lambda _, what: complaints.append(what))
+        for turns in range(300):
+            task = asyncio.create_task(subscribe(address, Inbox()))
+            for _ in range(turns):
+                await asyncio.sleep(0)
+            task.cancel()
+            await asyncio.wait([task], timeout=20)
+            assert task.cancelled()
+        gc.collect()
+
+    play(scenario)
+    assert complaints == []
 
 
 def test_mqtt_waits_for_mosquitto_and_outlives_its_restart(mosquitto):
