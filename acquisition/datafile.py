@@ -14,7 +14,7 @@ from acquisition.grid import RATE_TOLERANCE, SampleGrid
 from config.cell import Cell
 from config.errors import InputError, closest
 from config.load import exact_rate
-from config.table import Row, Table
+from config.table import Row, Table, from_text
 from config.text import read_text
 
 _MISSING = {"", "#n/a", "n/a", "na", "null", "over"}
@@ -49,6 +49,11 @@ def read_data_file(path: Path, cell: Cell) -> DataFile:
     samples = Screen(cell.channels)(np.array(rows))
     stretches = list(_frame(times, samples, rate, cell))
     notes = list(_notes(table, cell, time_column, columns))
+    if rate < min(cell.window.frame_rate, max(source.rate for source in cell.sources)):
+        notes.append(
+            f"rows are {float(1 / rate):g} s apart, slower than the frames. Check that time is in "
+            "seconds and that each row is a frame's average, or S will not compare"
+        )
     present = np.count_nonzero(~np.isnan(samples))
     if surplus := present - sum(int(frames.samples.sum()) for frames in stretches):
         notes.append(f"{surplus} samples came faster than the file's rate and were left out")
@@ -57,7 +62,7 @@ def read_data_file(path: Path, cell: Cell) -> DataFile:
 
 def _find_columns(table: Table, cell: Cell) -> tuple[int, list[int | None]]:
     """The time column, and for each of the cell's channels its column if it has one."""
-    header = table.header.cells
+    header = [from_text(name) for name in table.header.cells]
 
     def find(name: str, among: list[str]) -> int | None:
         if among.count(name) > 1:
@@ -124,6 +129,10 @@ def _rate(path: Path, times: Floats, frame_rate: Fraction) -> Fraction:
     if not _RATES[0] <= rate <= _RATES[1]:
         cause = f"rows are {1 / rate:g} s apart. Time should be in seconds."
         raise InputError.at(path, "column time", cause)
+    # With jitter of nearly half a step, some steps pass for gaps; the whole span is not misled.
+    overall = (len(times) - 1) / float(times[-1] - times[0])
+    if abs(overall / frame_rate - 1) <= RATE_TOLERANCE and rate < 1.1 * overall:
+        return frame_rate
     multiple = frame_rate * round(rate / frame_rate)
     return multiple if abs(multiple / rate - 1) <= RATE_TOLERANCE else exact_rate(rate)
 

@@ -36,6 +36,7 @@ class Framer:
         self._frame_rate = float(cell.window.frame_rate)
         self._intakes = {source.name: Intake(cell, source) for source in cell.sources}
         self.states: dict[str, SourceState] = dict.fromkeys(self._intakes, "waiting")
+        self._live: list[Intake] = []
         self._next: int | None = None
         self._flowing_since: float | None = None
         self._astray_since: dict[Intake, float] = {}
@@ -64,7 +65,7 @@ class Framer:
 
     def close(self, now: float) -> Frames | None:
         """Bring `states` up to date, and give the next frames that are ready, if any."""
-        live = [intake for intake in self._intakes.values() if intake.is_live(now)]
+        live = self._live = [each for each in self._intakes.values() if each.is_live(now)]
         astray = self._find_astray(live, now)
         for intake in astray:
             intake.queue.discard()
@@ -86,7 +87,7 @@ class Framer:
     def status(self) -> dict[str, SourceStatus]:
         return {
             name: SourceStatus(
-                live=self.states[name] not in ("waiting", "silent"),
+                live=intake in self._live,
                 state=self.states[name],
                 messages=intake.tally.messages,
                 lost=intake.tally.lost,
@@ -147,8 +148,11 @@ class Framer:
                     self.states[name] = "silent"
             elif intake in astray or self._lag(intake) > _LAG_TOLERANCE:
                 self.states[name] = "clock"
-            else:
-                self.states[name] = "live" if intake.valve == "RUN" else "valve"
+            elif intake.valve != "RUN":
+                self.states[name] = "valve"
+            # Not before its new samples are in the window, or the old one would pass for current.
+            elif intake.resumed is not None and intake.resumed < (self._next or 0):
+                self.states[name] = "live"
 
     def _close_before(self, stop: int) -> Frames | None:
         first = self._next

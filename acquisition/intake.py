@@ -13,7 +13,8 @@ from config.load import exact_rate
 
 _TIMEOUT = 2.0  # s of wall clock
 _CLOCK_TOLERANCE = 30.0  # s of source time
-_INTERVALS = 3  # either of the two stretches to this many message intervals
+_JUMP = 1.0  # s of source time
+_INTERVALS = 3  # each of those stretches to this many message intervals
 
 
 @dataclass(slots=True)
@@ -36,6 +37,8 @@ class Intake:
         self.tally = Tally()
         self.queue = SampleQueue(source.columns)
         self.valve: Valve = "RUN"
+        # The first frame since it was last silent, moved its valve or stepped its clock.
+        self.resumed: int | None = None
         self._frame_rate = cell.window.frame_rate
         self._layout = Layout([cell.channels[column] for column in source.columns])
         self._grid: SampleGrid | None = None
@@ -67,13 +70,12 @@ class Intake:
         self.tally.messages += 1
         # A jump in the clock is believed only once the next message bears it out.
         doubted, self._doubted = self._doubted, None
-        jumped = self._last is not None and not self._follows(self._last, message)
-        if doubted and jumped and message.t > doubted.t and self._follows(doubted, message):
-            self._restart_clock(doubted, now)
+        if doubted and self._is_jump(message) and self._bears_out(doubted, message):
+            self._follow_jump(doubted, now)
         elif doubted:
             self.tally.messages -= 1
             self.tally.reject(f"a stray time stamp, {doubted.t:.3f}")
-        if self._last is not None and not self._follows(self._last, message):
+        if self._is_jump(message):
             self._doubted = message
         else:
             self._enqueue(message, now)
@@ -83,14 +85,27 @@ class Intake:
             return 1 / float(self.source.rate)
         return len(message.samples) * message.dt
 
-    def _follows(self, earlier: Message, later: Message) -> bool:
-        return abs(later.t - earlier.t - self._interval(earlier)) <= self.clock_tolerance
+    def _lead(self, earlier: Message, later: Message) -> float:
+        """How many seconds after it was due the later message is stamped."""
+        return later.t - earlier.t - self._interval(earlier)
 
-    def _restart_clock(self, message: Message, now: float) -> None:
-        if self._last and message.t < self._last.t:
-            self.queue.discard()
-            self._last = None
-        self._grid = None
+    def _is_jump(self, message: Message) -> bool:
+        """Far back, or further on than lost messages explain: all that follows would be late."""
+        if (last := self._last) is None:
+            return False
+        intervals = _INTERVALS + max(0, message.seq - last.seq - 1)
+        forward = min(self.clock_tolerance, max(_JUMP, intervals * self._interval(last)))
+        return not -self.clock_tolerance <= self._lead(last, message) <= forward
+
+    def _bears_out(self, doubted: Message, message: Message) -> bool:
+        return message.t > doubted.t and self._lead(doubted, message) <= self.clock_tolerance
+
+    def _follow_jump(self, message: Message, now: float) -> None:
+        if self._last and abs(self._lead(self._last, message)) > self.clock_tolerance:
+            if message.t < self._last.t:
+                self.queue.discard()
+                self._last = None
+            self._grid, self.resumed = None, None
         self._enqueue(message, now)
 
     def _enqueue(self, message: Message, now: float) -> None:
@@ -100,6 +115,8 @@ class Intake:
             return
         if last:  # a seq that starts again, while time goes on, is a restart and no loss
             self.tally.lost += max(0, message.seq - last.seq - 1)
+        if not self.is_live(now) or message.valve != self.valve:
+            self.resumed = None
         self._last, self.valve = message, message.valve
         passed = self._grid.open_frame if self._grid else -1
         rate = self._rate_of(message)
@@ -113,6 +130,7 @@ class Intake:
         self.queue.dropped += rows - len(numbers)
         if len(numbers):
             self.queue.add(numbers, self._layout.readings(message)[-len(numbers) :])
+            self.resumed = int(numbers[0]) if self.resumed is None else self.resumed
 
     def _rate_of(self, message: Message) -> Fraction:
         """A block states its own rate, which is trusted over a cell file that disagrees."""

@@ -8,7 +8,8 @@ import numpy as np
 
 from acquisition.frames import Floats, Frames, Integers, average
 
-_MOST_VALUES = 8_000_000  # 64 MB
+_MOST_VALUES = 8_000_000  # 64 MB, frame numbers included
+_OVERHEAD = 40  # values that a part costs to keep, however small it is
 
 
 class SampleQueue:
@@ -18,8 +19,7 @@ class SampleQueue:
         self.dropped = 0
         self._columns = np.array(columns)
         self._parts: deque[tuple[Integers, Floats]] = deque()
-        # A row costs about as much to keep as 32 values, however few channels it has.
-        self._room = _MOST_VALUES // max(32, len(columns))
+        self._values = 0
 
     @property
     def span(self) -> range:
@@ -29,11 +29,11 @@ class SampleQueue:
         return range(int(self._parts[0][0][0]), int(self._parts[-1][0][-1]) + 1)
 
     def add(self, frame_of_row: Integers, rows: Floats) -> None:
-        if len(rows) > self._room:
+        if self._values + len(self._parts) * _OVERHEAD + rows.size > _MOST_VALUES:
             self.dropped += len(rows)
             return
         self._parts.append((frame_of_row, rows))
-        self._room -= len(rows)
+        self._values += rows.size + len(rows)
 
     def fill(self, frames: Frames) -> None:
         """Average the waiting samples into `frames`. Older ones came too late."""
@@ -58,6 +58,6 @@ class SampleQueue:
                 split = int(np.searchsorted(numbers, stop))
                 self._parts.appendleft((numbers[split:], rows[split:]))
                 numbers, rows = numbers[:split], rows[:split]
-            self._room += len(rows)
+            self._values -= rows.size + len(rows)
             taken.append((numbers, rows))
         return taken

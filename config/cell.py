@@ -115,6 +115,12 @@ class Cell:
             return list(range(len(self.channels)))
         return sorted({column for parameter in self.parameters for column in parameter.columns})
 
+    @property
+    def needed_columns(self) -> list[int]:
+        """The channels that must have data: the gating ones, and those watched for steadiness."""
+        watched = (column for entry in self.steadiness for column in entry.columns)
+        return sorted({*self.gating_columns, *watched})
+
     def point(self, name: str | None) -> Point | None:
         """The named point; without a name the first, if the cell has any."""
         if name is None:

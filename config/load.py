@@ -41,7 +41,7 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
     if model and not written.points:
         cause = "the model needs a test point: add a [points.NAME] table."
         raise document.error(("cell", "model"), cause)
-    return Cell(
+    cell = Cell(
         name=written.cell.name or Path(file.name).stem,
         model=model,
         window=window,
@@ -56,6 +56,8 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
         cell_file=file,
         channel_table=table,
     )
+    _check_rates(document, cell)
+    return cell
 
 
 def exact_rate(hertz: float) -> Fraction:
@@ -94,6 +96,18 @@ def _sources(
         columns = tuple(column for column, each in enumerate(channels) if each.source == name)
         if columns:
             yield Source(name, address, rate, section.timeout, columns)
+
+
+def _check_rates(document: Document, cell: Cell) -> None:
+    window, needed = cell.window, set(cell.needed_columns)
+    for source in cell.sources:
+        samples = source.rate * window.length / window.frame_rate
+        if samples < window.min_frames and needed.intersection(source.columns):
+            cause = (
+                f"this gives {int(samples)} samples a window, fewer than min_frames "
+                f"({window.min_frames}): no window could pass."
+            )
+            raise document.error(("sources", source.name, "rate"), cause)
 
 
 def _steadiness(

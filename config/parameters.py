@@ -112,9 +112,8 @@ def _elemental_bias(name: str, written: str | float, reading: Unit) -> Elemental
     if limit.is_percent:
         return ElementalBias(name, relative=limit.difference)
     if limit.unit.dimension != reading.dimension:
-        example = f"{limit.number:g} {reading.text}".strip()
         raise UnitError(
             f'"{written}" is {limit.unit.describe()}, but the parameter is {reading.describe()}. '
-            f'Write it like "{example}", or in % of the reading.'
+            f"Use {reading.alternatives()}, or % of the reading."
         )
     return ElementalBias(name, absolute=limit.difference)

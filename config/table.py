@@ -10,6 +10,7 @@ from config.errors import InputError
 from config.text import TextFile
 
 _DELIMITERS = ",;\t"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -94,3 +95,13 @@ class Table:
         except csv.Error as error:
             cause = f"cannot be split into cells ({error}). Check its quotation marks."
             raise InputError.at(self.name, f"line {line}", cause) from None
+
+
+def as_text(name: str) -> str:
+    """With a leading apostrophe if a spreadsheet would otherwise run it as a formula."""
+    return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
+
+
+def from_text(cell: str) -> str:
+    """Undoes `as_text`."""
+    return cell[1:] if as_text(cell[1:]) == cell else cell

@@ -72,6 +72,11 @@ class Unit:
         names = (name for si, (name, _) in _QUANTITIES.items() if self.measures(si))
         return next(names, "another quantity")
 
+    def alternatives(self) -> str:
+        """Units of the same quantity, to suggest."""
+        known = (examples for si, (_, examples) in _QUANTITIES.items() if self.measures(si))
+        return next(known, self.text)
+
     def require(self, si: str) -> None:
         if not self.measures(si):
             name, examples = _QUANTITIES[si]

@@ -68,7 +68,8 @@ class ConditionTable:
 
         states = np.array([assessment.troubled.get(name, "live") for name in self._sources])
         down = (states != "live") & (states != "waiting")
-        starved = np.bincount(self._source_of, channels.enough, len(self._sources)) == 0
+        covered = channels.coverage >= self._cell.window.min_coverage
+        starved = np.bincount(self._source_of, covered, len(self._sources)) == 0
         source_at_fault = down | (starved & full)
         # One alarm for the source stands for those of its channels.
         short = assessment.needed & ~channels.enough & ~source_at_fault[self._source_of]

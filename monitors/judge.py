@@ -47,13 +47,12 @@ class Judge:
         self._point = cell.point(None)
         self._baseline: Baseline | None = None
         self._troubled: Mapping[str, SourceState] = {}
-        self._level1 = Level1(cell, self.series.expected_samples, None)
+        self._level1 = Level1(cell, self.series.quota.expected, None)
         self._steadiness = SteadinessCheck(cell)
         self._level2 = Level2(cell, self._point)
         columns = np.arange(len(cell.channels))
         self._gating = np.isin(columns, cell.gating_columns)
-        watched = [column for entry in cell.steadiness for column in entry.columns]
-        self._needed = self._gating | np.isin(columns, watched)
+        self._needed = np.isin(columns, cell.needed_columns)
 
     def apply(self, change: Input) -> None:
         match change:
@@ -61,7 +60,7 @@ class Judge:
                 self.window.push(self.series.widen(change))
             case SetBaseline(baseline):
                 self._baseline = baseline
-                self._level1 = Level1(self._cell, self.series.expected_samples, baseline)
+                self._level1 = Level1(self._cell, self.series.quota.expected, baseline)
             case SelectPoint(name):
                 self._point = self._cell.point(name)
                 self._level2 = Level2(self._cell, self._point)

@@ -1,12 +1,10 @@
 """The series that the window holds: channels, then parameters, then steadiness entries."""
 
-import math
-
 import numpy as np
 
 from acquisition.frames import Frames
-from acquisition.grid import slot_rate
 from config.cell import Cell
+from monitors.quota import SampleQuota
 
 
 class Series:
@@ -27,20 +25,12 @@ class Series:
         self._factor = np.array([cell.channels[column].unit.factor for column in members])
         self._offset = np.array([cell.channels[column].unit.offset for column in members])
 
-        frame_rate = cell.window.frame_rate
-        self._most_samples = np.zeros(len(cell.channels), np.uint32)
-        self.expected_samples = np.zeros(len(cell.channels))
-        for source in cell.sources:
-            slots = slot_rate(source.rate, frame_rate)
-            self._most_samples[list(source.columns)] = math.ceil(slots / frame_rate)
-            a_frame = min(source.rate, slots) / frame_rate
-            self.expected_samples[list(source.columns)] = float(a_frame * cell.window.length)
+        self.quota = SampleQuota(cell)
 
     def widen(self, frames: Frames) -> Frames:
         wide = Frames.missing(frames.first, len(frames), self.width)
         wide.values[:, self.channels] = frames.values
-        # Surplus samples in one frame must not make up for the lack of them in another.
-        wide.samples[:, self.channels] = np.minimum(frames.samples, self._most_samples)
+        wide.samples[:, self.channels] = self.quota.count(frames.samples)
         if len(self._members):
             # One missing probe makes the sum NaN. Averaging the rest would turn the offsets
             # between probes into noise.

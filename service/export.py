@@ -9,10 +9,11 @@ from pathlib import Path
 
 from acquisition.frames import Frames
 from config.cell import Cell
+from config.table import as_text
 from monitors.inputs import Input
 from monitors.judge import Assessment, Judge
 from monitors.records import Record, assessment_record
-from service.output import as_text, write_csv
+from service.output import write_csv
 from service.runfile import open_run
 
 # For each kind of row: its part of the verdict record, and each column's field there.

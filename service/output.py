@@ -1,4 +1,4 @@
-"""CSV files that are whole or absent, and in which text stays text."""
+"""CSV files that are whole or absent."""
 
 import csv
 import os
@@ -7,8 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from config.errors import InputError
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
@@ -31,8 +29,3 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
         with suppress(OSError):
             partial.unlink()
     return count
-
-
-def as_text(name: str) -> str:
-    """With a leading apostrophe if a spreadsheet would otherwise run it as a formula."""
-    return f"'{name}" if name.startswith(_FORMULA_STARTS) else name

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from acquisition.framer import Framer
 from acquisition.frames import Frames
 from config.cell import Cell
+from config.errors import InputError
 from config.load import load_cell
+from config.table import as_text
 from monitors.records import numbers
 from service.lifetime import run_until_stopped
-from service.output import as_text, write_csv
+from service.output import write_csv
 from service.settings import choose_point
 from simulators.publish import Publisher, publishing
 from simulators.rig import Rig
@@ -48,6 +48,8 @@ def run_simulation(cell_path: Path, plan: Simulation, speed: float, output: Path
     if output is None:
         run_until_stopped(_publish(plan.rig(cell, math.ceil(time.time())), plan, speed))
         return
+    if output.resolve() == Path(cell.channel_table.name).resolve():
+        raise InputError.at(output, None, "this is the cell's channel table. Choose another name.")
     batches = simulate_frames(plan.rig(cell, 0), plan.seconds or _FILE_SECONDS)
     rows = (
         [cell.window.time_of(number), *numbers(values)]
@@ -61,7 +63,8 @@ def run_simulation(cell_path: Path, plan: Simulation, speed: float, output: Path
 def simulate_frames(rig: Rig, seconds: float) -> Iterator[Frames]:
     """The real path from messages to frames, with no sockets and no waiting."""
     framer = Framer(rig.cell)
-    for until in [*np.arange(1.0, seconds).tolist(), seconds]:
+    while rig.time < seconds:
+        until = min(rig.time + _LONGEST_STEP, seconds)
         for packet in rig.advance(until):
             framer.receive([packet.source], packet.payload, until)
         while (frames := framer.close(until)) is not None:

@@ -79,3 +79,8 @@ def test_it_says_which_columns_it_could_not_match(read):
 def test_a_bad_file_is_refused_with_its_place(read, text, message):
     with pytest.raises(InputError, match=f"data.csv.*{message}"):
         read(text)
+
+
+def test_time_in_milliseconds_gets_a_warning(read):
+    (note,) = read(table(range(0, 1000, 10), range(100))).notes
+    assert "rows are 10 s apart" in note

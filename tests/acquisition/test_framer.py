@@ -135,3 +135,24 @@ def test_a_scanner_out_of_run_gives_no_readings():
     plant.run(0.2, sending="")
     assert plant.framer.states == {"a": "valve"}
     plant.assert_last_frame(np.nan)
+
+
+def test_a_stray_stamp_a_little_ahead_does_not_make_the_rest_late():
+    plant = Plant("a")
+    plant.run(1)
+    plant.offsets["a"] = 20
+    plant.run(0.2)
+    plant.offsets["a"] = 0
+    plant.run(1)
+    assert [values[0] for _, values in plant.frames[-5:]] == [6, 7, 8, 9, 10]
+    assert (plant.framer.status()["a"].rejected, plant.framer.states["a"]) == (1, "live")
+
+
+def test_a_source_that_pauses_between_samples_loses_none():
+    plant = Plant("a")
+    for seq in range(5):
+        plant.send(sample("a", seq, T0 + 1.6 * seq, {"A": seq}))
+        plant.run(1.6, sending="")
+    plant.send(sample("a", 5, T0 + 6.6, {"A": 5}))
+    plant.run(0.2, sending="")
+    assert [values[0] for _, values in plant.frames if not np.isnan(values[0])] == list(range(6))

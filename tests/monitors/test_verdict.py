@@ -199,3 +199,20 @@ def test_coverage_counts_samples_and_a_surplus_makes_up_for_nothing(counts, cove
     frames = Frames(0, np.c_[flicker(1)], np.resize(counts, (300, 1)).astype(np.uint32))
     record = judge(cell_from("[sources.daq]\nrate = 50", ONE), frames, baseline_of(1))
     assert (record["verdict"], record["channels"]["A"]["coverage"]) == ("incomplete", coverage)
+
+
+@pytest.mark.parametrize(("rate", "a_frame"), [(1, 1), (6, 10)])
+def test_a_source_faster_than_declared_cannot_hide_a_gap(rate, a_frame):
+    values = np.r_[flicker(1, 250), [np.nan] * 50][:, None]
+    frames = Frames(0, values, np.where(np.isnan(values), 0, a_frame).astype(np.uint32))
+    record = judge(cell_from(f"[sources.daq]\nrate = {rate}", ONE), frames, baseline_of(1))
+    assert record["verdict"] == "incomplete"
+    assert record["channels"]["A"]["coverage"] == pytest.approx(250 / 300, abs=0.02)
+
+
+def test_a_slow_source_with_jitter_has_full_coverage():
+    values = np.full((300, 1), np.nan)
+    values[np.arange(2, 300, 5) + np.random.default_rng(0).integers(-2, 3, 60), 0] = flicker(1, 60)
+    record = judge(cell_from("[sources.daq]\nrate = 1", ONE), values, baseline_of(1))
+    assert record["verdict"] == "valid"
+    assert record["channels"]["A"]["coverage"] >= 59 / 60

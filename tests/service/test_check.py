@@ -51,6 +51,15 @@ def test_names_print_as_typed_and_a_users_modules_shadow_nothing(tmp_path):
     assert "[bold]推力:smile:" in done.stdout
 
 
+def test_simulated_files_pass_with_a_slow_source_and_a_name_like_a_formula(tmp_path):
+    toml = "[level1]\nalpha = 0.5\n[sources.fast]\n[sources.slow]\nrate = 1"
+    cell = write_cell(tmp_path, toml, "name,source,unit\n+12V,fast,V\nT,slow,degC\n")
+    for scenario in ("preload", "steady"):
+        run("simulate", cell, "--scenario", scenario, "-o", f"{scenario}.csv", cwd=tmp_path)
+    assert check("steady.csv", cell=cell, baseline="preload.csv", cwd=tmp_path).returncode == 0
+    assert run("simulate", cell, "-o", "channels.csv", cwd=tmp_path).returncode == 2
+
+
 def test_it_says_which_point_it_assumed():
     done = check(REFERENCE / "calibration-steady.csv")
     assert done.returncode == 0

@@ -72,6 +72,17 @@ def test_a_sources_silence_is_in_the_export_as_it_was_on_screen(reference, tmp_p
     assert (verdicts[59], verdicts[60], verdicts[63]) == ("valid", "incomplete", "incomplete")
 
 
+def test_an_outage_of_every_source_is_not_exported_as_valid(reference, tmp_path):
+    steady = reference_rows("cruise-steady")
+    with Bench(reference, tmp_path, reference_baseline(), "cruise") as bench:
+        for number in range(410):
+            bench.wait(0.2)
+            if not 300 <= number < 400:
+                bench.send(frame_messages(reference, number, steady[number % 300]))
+    valid = {float(row["time"]) - T0 for row in exported(tmp_path) if row["verdict"] == "valid"}
+    assert valid == {54, 55, 56, 57, 58, 59}
+
+
 @pytest.mark.parametrize(("every", "times"), [(0.5, [0, 0.6, 1, 1.6]), (0.001, np.arange(10) / 5)])
 def test_every_sets_the_spacing_down_to_a_frame(tmp_path, every, times):
     small_run(tmp_path, np.ones((10, 1)))

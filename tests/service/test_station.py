@@ -1,7 +1,13 @@
 import pytest
 
 from tests.support.bench import Bench
-from tests.support.cells import CASES, assert_matches_case, reference_baseline, reference_rows
+from tests.support.cells import (
+    CASES,
+    assert_matches_case,
+    reference_baseline,
+    reference_rows,
+    reference_with,
+)
 from tests.support.messages import frame_messages
 
 
@@ -38,3 +44,22 @@ def test_before_any_data_it_waits_without_alarms_and_the_feed_goes_on(reference,
         state = bench.state()
     assert (state["verdict"], state["alarms"]) == ("incomplete", [])
     assert state["headline"] == "Source vxi has not sent data yet."
+
+
+def test_after_an_outage_the_old_window_does_not_pass_for_the_present(tmp_path):
+    # The slow source is needed by nothing and never starts, but is waited for when data resumes.
+    cell = reference_with(
+        cell={"[sources.vxi]": "[sources.slow]\nrate = 0.2\n[sources.vxi]"},
+        table={"N1,vxi": "N1,slow"},
+    )
+    verdicts = []
+    with Bench(cell, tmp_path, reference_baseline(), "cruise") as bench:
+        for first in (0, 18_000):
+            for number, row in enumerate(reference_rows("cruise-steady"), start=first):
+                bench.wait(0.2)
+                bench.send(
+                    each for each in frame_messages(cell, number, row) if each[0].name != "slow"
+                )
+                verdicts.append(bench.state()["verdict"])
+            bench.wait(3540)
+    assert verdicts == (["incomplete"] * 269 + ["valid"] * 31) * 2
