@@ -153,6 +153,8 @@ class Framer:
             # Not before its new samples are in the window, or the old one would pass for current.
             elif intake.resumed is not None and intake.resumed < (self._next or 0):
                 self.states[name] = "live"
+            else:
+                self.states[name] = "waiting"
 
     def _close_before(self, stop: int) -> Frames | None:
         first = self._next

@@ -54,7 +54,8 @@ class ConditionTable:
 
     def describe(self, slot: int, assessment: Assessment) -> Finding:
         finding = self._findings[slot]
-        if finding.subject_kind == "source" and (state := assessment.troubled.get(finding.subject)):
+        state = assessment.troubled.get(finding.subject, "waiting")
+        if finding.subject_kind == "source" and state != "waiting":
             message = SOURCE_TROUBLES[state].format(finding.subject)
             return Finding(finding.check, finding.subject_kind, finding.subject, message)
         return finding

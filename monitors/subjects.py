@@ -9,7 +9,7 @@ Check = Literal["level1", "frozen", "steadiness", "level2", "data"]
 SubjectKind = Literal["channel", "steadiness", "result", "source"]
 
 SOURCE_TROUBLES: dict[SourceState, str] = {
-    "waiting": "Source {} has not sent data yet.",
+    "waiting": "Waiting for data from source {}.",
     "silent": "Source {} is silent.",
     "clock": "The clock of source {} disagrees with the others.",
     "valve": "The valve of source {} is out of RUN.",

@@ -43,7 +43,7 @@ def test_before_any_data_it_waits_without_alarms_and_the_feed_goes_on(reference,
             assert bench.station.revision > revision
         state = bench.state()
     assert (state["verdict"], state["alarms"]) == ("incomplete", [])
-    assert state["headline"] == "Source vxi has not sent data yet."
+    assert state["headline"] == "Waiting for data from source vxi."
 
 
 def test_after_an_outage_the_old_window_does_not_pass_for_the_present(tmp_path):
