@@ -146,6 +146,8 @@ class Framer:
             if intake not in live:
                 if self.states[name] != "waiting" or intake not in awaited:
                     self.states[name] = "silent"
+            elif intake not in astray and self._lag(intake) > intake.clock_tolerance:
+                self.states[name] = "waiting"  # it may just be the first of all to step back
             elif intake in astray or self._lag(intake) > _LAG_TOLERANCE:
                 self.states[name] = "clock"
             elif intake.valve != "RUN":

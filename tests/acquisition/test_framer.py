@@ -108,6 +108,18 @@ def test_frames_follow_when_every_clock_steps_together(offset):
     plant.assert_last_frame(9, 9, 9, offset=offset)
 
 
+def test_the_first_clock_to_step_back_is_not_blamed_if_the_others_follow():
+    plant = Plant()
+    plant.run(1)
+    plant.offsets["a"] = -1000
+    plant.run(1)
+    assert plant.framer.states["a"] == "waiting"
+    plant.offsets = dict.fromkeys("abc", -1000)
+    plant.run(1)
+    assert set(plant.framer.states.values()) == {"live"}
+    plant.assert_last_frame(14, 14, 14, offset=-1000)
+
+
 @pytest.mark.parametrize("rate", [5, 50])
 def test_a_source_that_repeats_one_stamp_is_not_live(rate):
     cell = cell_from(f"[sources.daq]\nrate = {rate}")
