@@ -109,6 +109,11 @@ class Cell:
     channel_table: TextFile
 
     @property
+    def results(self) -> Mapping[str, str]:
+        """Each result's name and the unit it is reported in."""
+        return self.model.results if self.model else {}
+
+    @property
     def gating_columns(self) -> list[int]:
         """The channels that decide level 1."""
         if self.model is None:

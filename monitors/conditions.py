@@ -39,7 +39,7 @@ class ConditionTable:
             "source": [source.name for source in cell.sources],
             "channel": [channel.name for channel in cell.channels],
             "steadiness": [entry.name for entry in cell.steadiness],
-            "result": list(cell.model.results if cell.model else ()),
+            "result": list(cell.results),
         }
         self._findings = [
             Finding(check, kind, subject, sentence.format(subject))

@@ -40,7 +40,7 @@ class Level2:
 
     def __init__(self, cell: Cell, point: Point | None) -> None:
         self._cell, self._point = cell, point
-        units = cell.model.results if cell.model else {}
+        units = cell.results
         self._results = tuple(units)
         self._si_factor = np.array([parse_unit(unit).factor for unit in units.values()])
         limits = point.limits_pct if point else {}

@@ -100,9 +100,9 @@ def _steadiness(assessment: Assessment) -> dict[str, Record]:
 
 
 def _results(assessment: Assessment) -> dict[str, Record]:
-    checks, model = assessment.results, assessment.cell.model
+    checks = assessment.results
     fields: dict[str, Sequence[object]] = {
-        "unit": list(model.results.values()) if model else [],
+        "unit": list(assessment.cell.results.values()),
         "value": numbers(checks.value),
         "S": numbers(checks.budget.s),
         "B": numbers(checks.budget.b),

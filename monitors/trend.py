@@ -46,7 +46,7 @@ class History:
         self._moments: deque[_Moment] = deque(maxlen=_SECONDS_KEPT)
         subjects: list[tuple[TrendKind, str]] = [("channel", each.name) for each in cell.channels]
         subjects += [("steadiness", entry.name) for entry in cell.steadiness]
-        subjects += [("result", name) for name in (cell.model.results if cell.model else ())]
+        subjects += [("result", name) for name in cell.results]
         self._place_of = {subject: place for place, subject in enumerate(subjects)}
 
     def add(self, assessment: Assessment) -> None:

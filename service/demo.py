@@ -53,7 +53,7 @@ def run_demo(port: int, data: Path, *, over_mqtt: bool) -> None:
 
 async def _demo(port: int, data: Path, over_mqtt: bool) -> None:
     example = load_cell(EXAMPLES / "altitude" / "cell.toml")
-    ports = _free_ports(len(example.sources))
+    ports = free_ports(len(example.sources))
     async with AsyncExitStack() as stack:
         if over_mqtt:
             await stack.enter_async_context(local_broker(LOOPBACK, ports[0]))
@@ -112,7 +112,7 @@ def _readdress(example: Cell, urls: list[str]) -> Cell:
     return parse_cell(TextFile("cell.toml", text), lambda _: example.channel_table)
 
 
-def _free_ports(count: int) -> list[int]:
+def free_ports(count: int) -> list[int]:
     with ExitStack() as held:
         sockets = [held.enter_context(socket.create_server((LOOPBACK, 0))) for _ in range(count)]
         return [each.getsockname()[1] for each in sockets]

@@ -11,7 +11,7 @@ import zmq
 from acquisition.transports import subscribe
 from config.address import MqttAddress, ZmqAddress
 from service.broker import local_broker
-from tests.support.processes import free_ports
+from service.demo import free_ports
 
 
 class Inbox:

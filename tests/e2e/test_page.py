@@ -1,7 +1,8 @@
 from playwright.sync_api import expect
 
+from service.demo import free_ports
 from tests.support.cells import write_cell
-from tests.support.processes import free_ports, run
+from tests.support.processes import run
 
 NAMES = ["a/b", "推力 1", "<img src=x onerror=alert(1)>", "__proto__"]
 

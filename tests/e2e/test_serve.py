@@ -7,8 +7,9 @@ import sys
 
 from websockets.sync.client import connect
 
+from service.demo import free_ports
 from tests.support.cells import CELL_TEXT, REFERENCE, ROOT, edited, reasons_of, write_cell
-from tests.support.processes import free_ports, run, wait_for
+from tests.support.processes import run, wait_for
 
 
 def reference_at(folder, urls):

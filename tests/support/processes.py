@@ -6,11 +6,13 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 import httpx2
+
+from service.demo import free_ports
 
 CELLWATCH = Path(sys.executable).with_name("cellwatch")
 _logs = count()
@@ -23,14 +25,6 @@ def wait_for(condition, seconds=60):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.03)
     return result
-
-
-def free_ports(how_many):
-    with ExitStack() as held:
-        found = [
-            held.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(how_many)
-        ]
-        return [each.getsockname()[1] for each in found]
 
 
 def run(*args, cwd=None, env=None, program=CELLWATCH):
