@@ -66,12 +66,13 @@ class AlarmBoard:
         new[(old == _RETURNED) & now.holds] = _UNACKNOWLEDGED
 
         events = []
-        for slot in np.flatnonzero((new != old) | now.urgent).tolist():
+        reworded = now.varies & now.holds & (new != _NONE)
+        for slot in np.flatnonzero((new != old) | reworded).tolist():
             before = self._alarms.get(slot)
             if before is None:
                 self._last_id += 1
                 self._alarms[slot] = Alarm(self._last_id, describe(slot), "unacknowledged", time)
-            elif now.holds[slot]:  # a source may have gone from one trouble to another
+            elif now.holds[slot]:
                 self._alarms[slot] = replace(before, finding=describe(slot))
             if (after := self._move(slot, new[slot])) != before:
                 events.append(after)

@@ -11,7 +11,7 @@ from monitors.subjects import SOURCE_TROUBLES, Check, Finding, SubjectKind
 
 # Alarms stand for minutes, so their sentences hold no figure that would go stale.
 _FAMILIES: tuple[tuple[Check, SubjectKind, str], ...] = (
-    ("data", "source", "Source {} is losing too many samples."),
+    ("data", "source", "Source {} has too few samples in the window."),
     ("level1", "channel", "{} scatters more than its limit."),
     ("frozen", "channel", "{} is frozen."),
     ("data", "channel", "{} has too few readings."),
@@ -24,11 +24,15 @@ _FAMILIES: tuple[tuple[Check, SubjectKind, str], ...] = (
 
 @dataclass(frozen=True, slots=True)
 class Conditions:
-    """A slot that neither holds nor clears is unknown. An `urgent` one skips the on-delay."""
+    """A slot that neither holds nor clears is unknown.
+
+    An `urgent` one skips the on-delay. The sentence of one that `varies` can change as it stands.
+    """
 
     holds: Flags
     clears: Flags
     urgent: Flags
+    varies: Flags
     severity: Floats
 
 
@@ -47,6 +51,7 @@ class ConditionTable:
             for subject in subjects[kind]
         ]
         self._sources = subjects["source"]
+        self._is_source = np.arange(len(self._findings)) < len(self._sources)
         self._source_of = np.array([self._sources.index(each.source) for each in cell.channels])
 
     def __len__(self) -> int:
@@ -94,6 +99,7 @@ class ConditionTable:
             holds=np.concatenate([holds for holds, _, _ in families]),
             clears=np.concatenate([clears for _, clears, _ in families]),
             urgent=urgent,
+            varies=self._is_source,
             severity=np.concatenate(
                 [np.ones(len(holds)) if ratio is None else ratio for holds, _, ratio in families]
             ),

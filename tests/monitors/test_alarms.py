@@ -92,7 +92,11 @@ def test_a_dead_source_raises_one_alarm_without_waiting_for_frames():
     assert watch.run(30, a=np.nan, b=np.nan) == [(1, "data", "daq", "unacknowledged")]
     watch.apply(SourceChange("daq", "live"))
     assert watch.run(9) == [(1, "data", "daq", "returned")]
-    assert len(watch.events) == 2
+    assert [(event.state, event.finding.message) for event in watch.events] == [
+        ("unacknowledged", "Source daq is silent."),
+        ("unacknowledged", "Source daq has too few samples in the window."),
+        ("returned", "Source daq has too few samples in the window."),
+    ]
 
 
 def test_a_window_that_is_filling_raises_nothing():
