@@ -16,7 +16,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
 
     try:
-        from service.cli import main as run
+        from service.cli.main import main as run
 
         run()
     except KeyboardInterrupt:
