@@ -8,6 +8,7 @@ from typing import Literal
 from config.address import Address
 from config.errors import InputError, unknown
 from config.models import Model
+from config.notify import NotifySection
 from config.text import TextFile
 from config.units import Unit
 
@@ -105,6 +106,7 @@ class Cell:
     precision: Literal["frame", "mean"]
     on_delay: float
     off_delay: float
+    notify: NotifySection
     cell_file: TextFile
     channel_table: TextFile
 

@@ -53,6 +53,7 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
         precision=written.uncertainty.precision,
         on_delay=written.alarms.on_delay,
         off_delay=written.alarms.off_delay,
+        notify=written.notify,
         cell_file=file,
         channel_table=table,
     )

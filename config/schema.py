@@ -1,28 +1,11 @@
 """The keys of the cell file as they are written. `config.load` gives them meaning."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator
+from pydantic import Field
 
-
-def _quantity(written: object) -> str | float:
-    if isinstance(written, bool) or not isinstance(written, str | int | float):
-        raise ValueError('write a number and its unit in quotes, such as "30 Pa"')
-    return written
-
-
-def _elements(written: object) -> dict[str, str | float]:
-    """A single limit is a table of one element with no name."""
-    table = written if isinstance(written, dict) else {"": written}
-    return {name: _quantity(limit) for name, limit in table.items()}
-
-
-Written = Annotated[str | float, PlainValidator(_quantity)]
-Elements = Annotated[dict[str, str | float], PlainValidator(_elements)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+from config.notify import NotifySection
+from config.section import Elements, Section, Written
 
 
 class CellSection(Section):
@@ -81,6 +64,7 @@ class CellFile(Section):
     window: WindowSection = WindowSection()
     level1: Level1Section = Level1Section()
     alarms: AlarmsSection = AlarmsSection()
+    notify: NotifySection = NotifySection()
     sources: dict[str, SourceSection] = {}
     parameters: dict[str, ParameterSection] = {}
     uncertainty: UncertaintySection = UncertaintySection()
