@@ -3,17 +3,23 @@
 import logging
 import math
 from collections.abc import Collection
+from pathlib import Path
 
 from config.cell import Channel
 from config.errors import closest, unknown
 from config.table import Row, Table
-from config.text import TextFile
+from config.text import TextFile, read_text
 from config.units import UnitError, parse_unit
 
 _NEEDED = ("name", "source", "unit")
 _OPTIONAL = ("min", "max", "resolution", "alpha", "description")
 
 _log = logging.getLogger(__name__)
+
+
+def read_channel_table(path: Path) -> TextFile:
+    """As text, which is how a run file keeps it."""
+    return read_text(path)
 
 
 def parse_channels(file: TextFile, sources: Collection[str], alpha: float) -> tuple[Channel, ...]:
