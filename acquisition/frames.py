@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from config.cell import Channel
+from config.channel import Channel
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -6,7 +6,7 @@ import numpy as np
 
 from acquisition.frames import Floats, Screen
 from acquisition.wire import Message
-from config.cell import Channel
+from config.channel import Channel
 
 
 class Layout:

@@ -6,36 +6,12 @@ from fractions import Fraction
 from typing import Literal
 
 from config.address import Address
+from config.channel import Channel as Channel
 from config.errors import InputError, unknown
 from config.models import Model
 from config.notify import NotifySection
+from config.sources.source import Source as Source
 from config.text import TextFile
-from config.units import Unit
-
-
-@dataclass(frozen=True, slots=True)
-class Channel:
-    """`minimum`, `maximum` and `resolution` are in the channel's own unit."""
-
-    name: str
-    source: str
-    unit: Unit
-    minimum: float
-    maximum: float
-    resolution: float
-    alpha: float
-    description: str
-
-
-@dataclass(frozen=True, slots=True)
-class Source:
-    """`address` is None in a cell that only judges files."""
-
-    name: str
-    address: Address | None
-    rate: Fraction
-    timeout: float | None
-    columns: tuple[int, ...]
 
 
 @dataclass(frozen=True, slots=True)

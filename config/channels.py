@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection
 from pathlib import Path
 
-from config.cell import Channel
+from config.channel import Channel
 from config.errors import closest, unknown
 from config.table import Row, Table
 from config.text import TextFile, read_text

@@ -1,17 +1,18 @@
 """From the cell file and its channel table to a `Cell`."""
 
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from pathlib import Path
 
-from config.address import parse_address
-from config.cell import Cell, Channel, Point, Source, Steadiness, WindowRules
-from config.channels import parse_channels
+from config.cell import Cell, Point, Steadiness, WindowRules
+from config.channel import Channel
+from config.channels import parse_channels, read_channel_table
 from config.document import Document
 from config.errors import unknown
 from config.models import MODELS, Model
 from config.parameters import resolve_group, resolve_parameters
-from config.schema import CellFile, PointSection, SourceSection, WindowSection
+from config.schema import CellFile, PointSection, WindowSection
+from config.sources.resolve import resolve_sources
+from config.sources.source import exact_rate as exact_rate
 from config.text import TextFile, read_text
 from config.units import parse_quantity
 
@@ -24,7 +25,7 @@ _MOST_WINDOW_VALUES = 250_000_000  # frames × channels; 3 GB of memory
 def load_cell(path: Path) -> Cell:
     # A cell file written on Windows may use backslashes.
     return parse_cell(
-        read_text(path), lambda table: read_text(path.parent / table.replace("\\", "/"))
+        read_text(path), lambda table: read_channel_table(path.parent / table.replace("\\", "/"))
     )
 
 
@@ -41,12 +42,13 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
     if model and not written.points:
         cause = "the model needs a test point: add a [points.NAME] table."
         raise document.error(("cell", "model"), cause)
+    folder = Path(file.name).parent
     cell = Cell(
         name=written.cell.name or Path(file.name).stem,
         model=model,
         window=window,
         channels=channels,
-        sources=tuple(_sources(document, written, channels, window)),
+        sources=tuple(resolve_sources(document, written, channels, window.frame_rate, folder)),
         parameters=parameters,
         steadiness=tuple(_steadiness(document, written, channels)),
         points={name: _point(document, name, each, model) for name, each in written.points.items()},
@@ -59,11 +61,6 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
     )
     _check_rates(document, cell)
     return cell
-
-
-def exact_rate(hertz: float) -> Fraction:
-    """The ratio that a rate stands for: 0.1 is 1/10, not the nearest binary fraction."""
-    return Fraction(hertz).limit_denominator(10_000)
 
 
 def _model(document: Document, name: str | None) -> Model | None:
@@ -84,19 +81,6 @@ def _window(document: Document, written: WindowSection, channels: int) -> Window
     return WindowRules(
         exact_rate(written.frame_rate), length, written.min_frames, written.min_coverage
     )
-
-
-def _sources(
-    document: Document, written: CellFile, channels: Sequence[Channel], window: WindowRules
-) -> Iterator[Source]:
-    sections = written.sources or {channel.source: SourceSection() for channel in channels}
-    for name, section in sections.items():
-        with document.at("sources", name, "url"):
-            address = None if section.url is None else parse_address(section.url)
-        rate = window.frame_rate if section.rate is None else exact_rate(section.rate)
-        columns = tuple(column for column, each in enumerate(channels) if each.source == name)
-        if columns:
-            yield Source(name, address, rate, section.timeout, columns)
 
 
 def _check_rates(document: Document, cell: Cell) -> None:

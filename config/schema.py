@@ -6,6 +6,7 @@ from pydantic import Field
 
 from config.notify import NotifySection
 from config.section import Elements, Section, Written
+from config.sources.schema import SourceTables
 
 
 class CellSection(Section):
@@ -28,12 +29,6 @@ class Level1Section(Section):
 class AlarmsSection(Section):
     on_delay: float = Field(default=2, ge=0, le=3600)
     off_delay: float = Field(default=5, ge=0, le=3600)
-
-
-class SourceSection(Section):
-    url: str | None = None
-    rate: float | None = Field(default=None, ge=0.001, le=1_000_000)
-    timeout: float | None = Field(default=None, gt=0, le=86_400)
 
 
 class ParameterSection(Section):
@@ -59,13 +54,12 @@ class PointSection(Section):
     limits: dict[str, Written] = {}
 
 
-class CellFile(Section):
+class CellFile(SourceTables):
     cell: CellSection = CellSection()
     window: WindowSection = WindowSection()
     level1: Level1Section = Level1Section()
     alarms: AlarmsSection = AlarmsSection()
     notify: NotifySection = NotifySection()
-    sources: dict[str, SourceSection] = {}
     parameters: dict[str, ParameterSection] = {}
     uncertainty: UncertaintySection = UncertaintySection()
     steadiness: dict[str, SteadinessSection] = {}
