@@ -11,7 +11,8 @@ from fastapi.staticfiles import StaticFiles
 from dashboard.feed import Feed
 from dashboard.guard import Guard
 from dashboard.port import NotStoredError, Service
-from monitors.records import Record, alarm_record, cell_record, trend_record
+from monitors.journal import alarm_record
+from monitors.records import Record, cell_record, trend_record
 from monitors.trend import TrendKind
 
 _PAGE = Path(__file__).parent / "page"

@@ -3,11 +3,12 @@
 import asyncio
 from contextlib import suppress
 
-import msgspec
 from fastapi import WebSocket, WebSocketDisconnect
 
+from config.catalogue.encoding import to_json
 from dashboard.port import Service
-from monitors.records import alarm_record, assessment_record
+from monitors.journal import alarm_record
+from monitors.records import assessment_record
 
 _SHORTEST_INTERVAL = 0.05  # s, which only a source faster than real time reaches
 
@@ -29,7 +30,7 @@ class Feed:
                 "data_age": view.data_age,
             }
             self._revision = self._service.revision
-            self._json = msgspec.json.encode(state).decode()
+            self._json = to_json(state)
         return self._json
 
     async def serve(self, client: WebSocket) -> None:

@@ -1,45 +1,90 @@
 """The life cycle of alarms, after ISA-18.2. Delays run in frames."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, assert_never
 
 import numpy as np
 
 from config.cell import Cell
-from monitors.conditions import Conditions
+from monitors.conditions import Conditions, Slot
+from monitors.inputs import Acknowledge, AlarmCommand, Shelve, Silence, Unshelve
 from monitors.subjects import Finding
 
-AlarmState = Literal["unacknowledged", "acknowledged", "returned", "ended"]
+AlarmState = Literal["unacknowledged", "acknowledged", "returned", "shelved", "ended"]
+Step = (
+    Literal["raised", "recurred", "worsened", "reworded", "cleared"]
+    | Literal["acknowledged", "silenced", "shelved", "unshelved", "expired"]
+)
 
-_NONE, _UNACKNOWLEDGED, _ACKNOWLEDGED, _RETURNED = range(4)
-_STATES: tuple[AlarmState, ...] = ("ended", "unacknowledged", "acknowledged", "returned")
 _WORSENING = 2  # an acknowledged alarm sounds again once it is this many times as bad
+_ONE_CAUSE = 10  # s: an alarm this soon after another of its class joins that one's group
+_WORST = 1e300  # a severity over a limit of zero, as JSON can hold it
 
 
 @dataclass(frozen=True, slots=True)
 class Alarm:
-    """Also the event of an alarm reaching its state. `raised` is frame time, if there was any."""
+    """Also the event of its last `step`. `raised` is frame time, if there was any.
+
+    `group` is the id of the first alarm that seems to have the same cause. `severity` is its figure
+    over its limit at that step, and `recording` the one that was running then.
+    """
 
     id: int
     finding: Finding
-    state: AlarmState
     raised: float | None
+    group: int
+    state: AlarmState = "unacknowledged"
+    step: Step = "raised"
+    severity: float = 1.0
+    silenced: bool = False
+    shelving: Shelve | None = None
+    recording: int | None = None
+
+    @property
+    def sounding(self) -> bool:
+        return self.state == "unacknowledged" and not self.silenced
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    """`clock` counts frames, and so never steps; `time` is frame time."""
+
+    clock: int
+    time: float | None
+    standby: bool
+    recording: int | None
 
 
 class AlarmBoard:
-    def __init__(self, cell: Cell, slots: int) -> None:
+    def __init__(
+        self, cell: Cell, slots: Sequence[Slot], standing: Iterable[Alarm] = (), last_id: int = 0
+    ) -> None:
         frame_rate = float(cell.window.frame_rate)
         self._on_delay = math.ceil(cell.on_delay * frame_rate - 1e-9)
         self._off_delay = math.ceil(cell.off_delay * frame_rate - 1e-9)
-        self._states = np.full(slots, _NONE)
-        self._holding_since = np.full(slots, np.inf)
-        self._clear_since = np.full(slots, np.inf)
-        self._severity = np.ones(slots)
-        self._acknowledged_at = np.ones(slots)
+        self._one_cause = _ONE_CAUSE * frame_rate
+        # With the engine off between points, a result that cannot be computed is no data fault.
+        self._is_data = np.array(
+            [
+                check == "data" and kind in ("source", "channel", "storage")
+                for check, kind, _ in slots
+            ]
+        )
+        self._holding_since = np.full(len(slots), np.inf)
+        self._clear_since = np.full(len(slots), np.inf)
+        self._over = np.zeros(len(slots), np.bool_)
+        self._severity = np.ones(len(slots))
         self._alarms: dict[int, Alarm] = {}
-        self._last_id = 0
+        for alarm in standing:
+            slot = slots.index(
+                (alarm.finding.check, alarm.finding.subject_kind, alarm.finding.subject)
+            )
+            self._alarms[slot], self._severity[slot] = alarm, alarm.severity
+        self.last_id = last_id
+        self._last_raised: dict[bool, tuple[int, int]] = {}  # by class: its clock and group
+        self._recording: int | None = None
 
     @property
     def standing(self) -> tuple[Alarm, ...]:
@@ -47,48 +92,88 @@ class AlarmBoard:
         return tuple(self._alarms.values())
 
     def update(
-        self, now: Conditions, clock: int, time: float | None, describe: Callable[[int], Finding]
+        self, now: Conditions, moment: Moment, describe: Callable[[int], Finding]
     ) -> list[Alarm]:
-        """Move every alarm on to `clock`, a count of frames, and give those that changed."""
-        self._holding_since = np.where(now.holds, np.minimum(self._holding_since, clock), np.inf)
+        """Move every alarm on to this moment, and give those that changed."""
+        clock, self._recording = moment.clock, moment.recording
+        raises = now.holds & self._is_data if moment.standby else now.holds
+        self._holding_since = np.where(raises, np.minimum(self._holding_since, clock), np.inf)
         self._clear_since = np.where(now.clears, np.minimum(self._clear_since, clock), np.inf)
-        self._severity = np.where(now.holds, now.severity, self._severity)
-        due = now.urgent | (clock - self._holding_since >= self._on_delay)
-        over = clock - self._clear_since >= self._off_delay
-        worse = now.holds & (now.severity > _WORSENING * self._acknowledged_at)
-
-        old = self._states
-        new = old.copy()
-        new[(old == _NONE) & due] = _UNACKNOWLEDGED
-        new[(old == _UNACKNOWLEDGED) & over] = _RETURNED
-        new[(old == _ACKNOWLEDGED) & worse] = _UNACKNOWLEDGED
-        new[(old == _ACKNOWLEDGED) & over] = _NONE
-        new[(old == _RETURNED) & now.holds] = _UNACKNOWLEDGED
+        self._severity = np.where(now.holds, np.fmin(now.severity, _WORST), self._severity)
+        self._over = clock - self._clear_since >= self._off_delay
 
         events = []
-        reworded = now.varies & now.holds & (new != _NONE)
-        for slot in np.flatnonzero((new != old) | reworded).tolist():
-            before = self._alarms.get(slot)
-            if before is None:
-                self._last_id += 1
-                self._alarms[slot] = Alarm(self._last_id, describe(slot), "unacknowledged", time)
-            elif now.holds[slot]:
-                self._alarms[slot] = replace(before, finding=describe(slot))
-            if (after := self._move(slot, new[slot])) != before:
-                events.append(after)
+        for slot, alarm in list(self._alarms.items()):
+            if raises[slot] and now.varies[slot] and describe(slot) != alarm.finding:
+                events.append(self._move(slot, "reworded", replace(alarm, finding=describe(slot))))
+            events += self._follow(slot, bool(raises[slot]))
+        on_delay = self._on_delay if moment.recording is None else 0
+        due = now.urgent | (clock - self._holding_since >= on_delay)
+        for slot in np.flatnonzero(due).tolist():
+            if slot not in self._alarms:
+                events.append(self._raise(slot, describe(slot), moment))
         return events
 
-    def acknowledge(self, alarm_id: int) -> list[Alarm]:
-        """Acknowledging twice, or an alarm that has ended, changes nothing."""
-        slot = next((slot for slot, alarm in self._alarms.items() if alarm.id == alarm_id), None)
-        if slot is None or self._states[slot] == _ACKNOWLEDGED:
-            return []
-        self._acknowledged_at[slot] = self._severity[slot]
-        return [self._move(slot, _NONE if self._states[slot] == _RETURNED else _ACKNOWLEDGED)]
+    def obey(self, command: AlarmCommand) -> list[Alarm]:
+        """A command that does not fit an alarm's state, as when it is repeated, changes nothing."""
+        return [
+            self._move(slot, *change)
+            for slot, alarm in list(self._alarms.items())
+            if isinstance(command, Silence) or command.alarm == alarm.id
+            if (change := _obeyed(alarm, command, bool(self._over[slot])))
+        ]
 
-    def _move(self, slot: int, state: int) -> Alarm:
-        self._states[slot] = state
-        alarm = self._alarms[slot] = replace(self._alarms[slot], state=_STATES[state])
-        if state == _NONE:
+    def _follow(self, slot: int, holds: bool) -> list[Alarm]:
+        alarm = self._alarms[slot]
+        match alarm.state:
+            case "unacknowledged" if self._over[slot]:
+                return [self._move(slot, "cleared", replace(alarm, state="returned"))]
+            case "acknowledged" if self._over[slot]:
+                return [self._move(slot, "cleared", replace(alarm, state="ended"))]
+            case "acknowledged" if holds and self._severity[slot] > _WORSENING * alarm.severity:
+                return [self._move(slot, "worsened", _sounding(alarm))]
+            case "returned" if holds:
+                return [self._move(slot, "recurred", replace(alarm, state="unacknowledged"))]
+        return []
+
+    def _raise(self, slot: int, finding: Finding, moment: Moment) -> Alarm:
+        self.last_id += 1
+        is_data = bool(self._is_data[slot])
+        clock, group = self._last_raised.get(is_data, (-math.inf, 0))
+        if moment.clock - clock > self._one_cause:
+            group = self.last_id
+        self._last_raised[is_data] = (moment.clock, group)
+        return self._move(slot, "raised", Alarm(self.last_id, finding, moment.time, group))
+
+    def _move(self, slot: int, step: Step, alarm: Alarm) -> Alarm:
+        severity = float(self._severity[slot])
+        alarm = replace(alarm, step=step, severity=severity, recording=self._recording)
+        self._alarms[slot] = alarm
+        if alarm.state == "ended":
             del self._alarms[slot]
         return alarm
+
+
+def _obeyed(alarm: Alarm, command: AlarmCommand, is_over: bool) -> tuple[Step, Alarm] | None:
+    match command:
+        case Acknowledge():
+            if alarm.state not in ("unacknowledged", "returned"):
+                return None
+            state: AlarmState = "ended" if alarm.state == "returned" else "acknowledged"
+            return "acknowledged", replace(alarm, state=state)
+        case Silence():
+            return ("silenced", replace(alarm, silenced=True)) if alarm.sounding else None
+        case Shelve():
+            return "shelved", replace(alarm, state="shelved", shelving=command)
+        case Unshelve(_, expired):
+            if alarm.state != "shelved":
+                return None
+            state = "ended" if is_over else "unacknowledged" if expired else "acknowledged"
+            step: Step = "expired" if expired else "unshelved"
+            return step, replace(alarm, state=state, shelving=None, silenced=False)
+        case _:
+            assert_never(command)
+
+
+def _sounding(alarm: Alarm) -> Alarm:
+    return replace(alarm, state="unacknowledged", silenced=False)

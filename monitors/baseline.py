@@ -6,13 +6,25 @@ import numpy as np
 from acquisition.frames import Floats, Frames
 from monitors.metrology.summary import Summary
 
+Figures = tuple[float | None, ...]
+
+_MOST_KEPT_VALUES = 16_000_000  # 128 MB
+
 
 class Baseline(msgspec.Struct, frozen=True):
-    """An entry a channel, in the cell's order and the channel's unit. `origin` is for people."""
+    """An entry a channel, in the cell's order and the channel's unit. `origin` is for people.
+
+    `drift` is the share of a channel's variance that a straight line through its frames explains.
+    `start` and `end` are the times of the record's first and last frames.
+    """
 
     origin: str
     n: tuple[int, ...]
-    s0: tuple[float | None, ...]
+    s0: Figures
+    mean: Figures = ()
+    drift: Figures = ()
+    start: float | None = None
+    end: float | None = None
 
     def usable_s0(self, min_frames: int) -> Floats:
         """NaN where the record is too short: S0 from a few frames could excuse any scatter."""
@@ -20,12 +32,44 @@ class Baseline(msgspec.Struct, frozen=True):
 
 
 class BaselineRecorder:
+    """S0 is from every frame. What needs the frames in order is from as many as memory allows."""
+
     def __init__(self, channels: int) -> None:
         self._summary = Summary.empty(channels)
+        self._kept = [np.zeros((0, channels))]
+        self._room = _MOST_KEPT_VALUES // channels
 
     def add(self, frames: Frames) -> None:
         self._summary = self._summary.merge(Summary.of(frames.values, frames.samples))
+        if self._room > 0:
+            self._kept.append(frames.values[: self._room].copy())
+            self._room -= len(frames)
 
     def finish(self, origin: str) -> Baseline:
-        s0 = tuple(None if np.isnan(s) else s for s in self._summary.s.tolist())
-        return Baseline(origin, tuple(self._summary.n.tolist()), s0)
+        summary, record = self._summary, np.concatenate(self._kept)
+        return Baseline(
+            origin,
+            tuple(summary.n.tolist()),
+            _figures(summary.s),
+            _figures(summary.mean),
+            _figures(_share_of_trend(record)),
+        )
+
+
+def _share_of_trend(record: Floats) -> Floats:
+    """The squared correlation of each column with time; NaN where it never moves."""
+    present = ~np.isnan(record)
+
+    def centred(values: Floats) -> Floats:
+        mean = np.where(present, values, 0).sum(axis=0) / np.maximum(present.sum(axis=0), 1)
+        return np.where(present, values - mean, 0)
+
+    x = centred(record - np.fmin.reduce(record, axis=0, initial=np.inf))
+    t = centred(np.arange(len(record), dtype=np.float64)[:, None])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        share: Floats = (x * t).sum(axis=0) ** 2 / ((x * x).sum(axis=0) * (t * t).sum(axis=0))
+    return share
+
+
+def _figures(array: Floats) -> Figures:
+    return tuple(value if np.isfinite(value) else None for value in array.tolist())

@@ -5,20 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from acquisition.frames import Flags, Floats
+from config.catalogue import say
 from config.cell import Cell
 from monitors.judge import Assessment
-from monitors.subjects import SOURCE_TROUBLES, Check, Finding, SubjectKind
+from monitors.subjects import Check, Finding, SubjectKind
 
-# Alarms stand for minutes, so their sentences hold no figure that would go stale.
-_FAMILIES: tuple[tuple[Check, SubjectKind, str], ...] = (
-    ("data", "source", "Source {} has too few samples in the window."),
-    ("level1", "channel", "{} scatters more than its limit."),
-    ("frozen", "channel", "{} is frozen."),
-    ("data", "channel", "{} has too few readings."),
-    ("steadiness", "steadiness", "{} is not steady."),
-    ("data", "steadiness", "Steadiness of {} cannot be judged."),
-    ("level2", "result", "The error limit of {} is over the agreed limit."),
-    ("data", "result", "{} cannot be computed."),
+Slot = tuple[Check, SubjectKind, str]
+
+_FAMILIES: tuple[tuple[Check, SubjectKind], ...] = (
+    ("data", "source"),
+    ("level1", "channel"),
+    ("frozen", "channel"),
+    ("data", "channel"),
+    ("steadiness", "steadiness"),
+    ("data", "steadiness"),
+    ("level2", "result"),
+    ("data", "result"),
 )
 
 
@@ -45,25 +47,18 @@ class ConditionTable:
             "steadiness": [entry.name for entry in cell.steadiness],
             "result": list(cell.results),
         }
-        self._findings = [
-            Finding(check, kind, subject, sentence.format(subject))
-            for check, kind, sentence in _FAMILIES
-            for subject in subjects[kind]
+        self.slots: list[Slot] = [
+            (check, kind, subject) for check, kind in _FAMILIES for subject in subjects[kind]
         ]
         self._sources = subjects["source"]
-        self._is_source = np.arange(len(self._findings)) < len(self._sources)
+        self._is_source = np.arange(len(self.slots)) < len(self._sources)
         self._source_of = np.array([self._sources.index(each.source) for each in cell.channels])
 
-    def __len__(self) -> int:
-        return len(self._findings)
-
     def describe(self, slot: int, assessment: Assessment) -> Finding:
-        finding = self._findings[slot]
-        state = assessment.troubled.get(finding.subject, "waiting")
-        if finding.subject_kind == "source" and state != "waiting":
-            message = SOURCE_TROUBLES[state].format(finding.subject)
-            return Finding(finding.check, finding.subject_kind, finding.subject, message)
-        return finding
+        check, kind, subject = self.slots[slot]
+        state = assessment.troubled.get(subject, "waiting") if kind == "source" else "waiting"
+        key = f"alarm_{check}_{kind}" if state == "waiting" else f"source_{state}"
+        return Finding(check, kind, subject, say(f"verdict.{key}", name=subject))
 
     def evaluate(self, assessment: Assessment) -> Conditions:
         channels, steady, results = assessment.channels, assessment.steadiness, assessment.results
@@ -79,21 +74,21 @@ class ConditionTable:
         source_at_fault = down | (starved & full)
         # One alarm for the source stands for those of its channels.
         short = assessment.needed & ~channels.enough & ~source_at_fault[self._source_of]
-        unsteady, imprecise = steady.outcome, results.outcome
+        scatter, unsteady, imprecise = channels.scatter, steady.outcome, results.outcome
         undefined = results.limited & results.fed & imprecise.unknown
 
         # (holds, clears, severity) in the order of _FAMILIES.
         families: tuple[tuple[Flags, Flags, Floats | None], ...] = (
             (source_at_fault, (states == "live") & ~starved, None),
-            (gating & channels.scatter.failed, channels.scatter.passed, channels.scatter.ratio),
-            (gating & channels.frozen, ~channels.scatter.unknown, None),
-            (short & full, channels.enough, None),
+            (gating & scatter.failed, scatter.passed | ~gating, scatter.ratio),
+            (gating & channels.frozen, ~scatter.unknown | ~gating, None),
+            (short & full, channels.enough | ~assessment.needed, None),
             (unsteady.failed, unsteady.passed, unsteady.ratio),
             (steady.fed & unsteady.unknown & full, ~unsteady.unknown, None),
             (imprecise.failed & settled, imprecise.passed | ~results.limited, imprecise.ratio),
             (undefined & full, ~imprecise.unknown | ~results.limited, None),
         )
-        urgent = np.zeros(len(self), np.bool_)
+        urgent = np.zeros(len(self.slots), np.bool_)
         urgent[: len(down)] = down
         return Conditions(
             holds=np.concatenate([holds for holds, _, _ in families]),

@@ -9,11 +9,21 @@ from acquisition.framer import SourceState
 from acquisition.frames import Flags, Frames
 from config.cell import Cell, Point
 from monitors.baseline import Baseline
-from monitors.inputs import Input, SelectPoint, SetBaseline, SourceChange
+from monitors.inputs import (
+    ExcludeProbe,
+    Input,
+    Interrupt,
+    RestoreProbe,
+    SelectPoint,
+    SourceChange,
+    TermsCommand,
+)
 from monitors.level1 import ChannelChecks, Level1
 from monitors.level2 import Level2, ResultChecks
+from monitors.quota import SampleQuota
 from monitors.series import Series
 from monitors.steadiness import SteadinessCheck, SteadinessChecks
+from monitors.terms import Terms
 from monitors.window import Extent, Window
 
 
@@ -21,11 +31,12 @@ from monitors.window import Extent, Window
 class Assessment:
     """Every check on one window.
 
-    `gating` channels decide level 1; `needed` ones, which take in the steadiness channels, must
-    have data. `troubled` holds the sources that are not simply live.
+    `cell` is as `terms` amend it. `gating` channels decide level 1; `needed` ones, which take in
+    the steadiness channels, must have data. `troubled` holds the sources that are not simply live.
     """
 
     cell: Cell
+    terms: Terms
     point: Point | None
     baseline: Baseline | None
     extent: Extent
@@ -38,44 +49,50 @@ class Assessment:
 
 
 class Judge:
-    """Starts at the cell's first point, with no baseline."""
+    """Starts at the cell's first point with no baseline, unless it is given other terms."""
 
-    def __init__(self, cell: Cell) -> None:
-        self._cell = cell
-        self.series = Series(cell)
-        self.window = Window(cell.window.length, self.series.width)
-        self._point = cell.point(None)
-        self._baseline: Baseline | None = None
+    def __init__(self, cell: Cell, terms: Terms | None = None) -> None:
+        self._stated = cell
+        self._quota = SampleQuota(cell)
         self._troubled: Mapping[str, SourceState] = {}
-        self._level1 = Level1(cell, self.series.quota.expected, None)
-        self._steadiness = SteadinessCheck(cell)
-        self._level2 = Level2(cell, self._point)
-        columns = np.arange(len(cell.channels))
-        self._gating = np.isin(columns, cell.gating_columns)
-        self._needed = np.isin(columns, cell.needed_columns)
+        self._adopt(terms or Terms(next(iter(cell.points), None)))
+        self.window = Window(cell.window.length, self.series.width)
 
     def apply(self, change: Input) -> None:
-        match change:
-            case Frames():
-                self.window.push(self.series.widen(change))
-            case SetBaseline(baseline):
-                self._baseline = baseline
-                self._level1 = Level1(self._cell, self.series.quota.expected, baseline)
-            case SelectPoint(name):
-                self._point = self._cell.point(name)
-                self._level2 = Level2(self._cell, self._point)
-                self.window.clear()
-            case SourceChange(source, state):
-                states = {**self._troubled, source: state}
-                self._troubled = {name: each for name, each in states.items() if each != "live"}
+        """Inputs that bear on no verdict are passed over."""
+        if isinstance(change, Frames):
+            counted = Frames(change.first, change.values, self._quota.count(change.samples))
+            self.window.push(self.series.widen(counted))
+        elif isinstance(change, SourceChange):
+            states = {**self._troubled, change.source: change.state}
+            self._troubled = {name: each for name, each in states.items() if each != "live"}
+        elif isinstance(change, TermsCommand):
+            self._amend(change)
+        elif isinstance(change, Interrupt) and change.cause == "restart":
+            self._quota, self._troubled = SampleQuota(self._stated), {}
+            self.window.clear()
+
+    def successor(self) -> "Judge":
+        """A judge on the same terms, with an empty window."""
+        judge = Judge(self._stated, self.terms)
+        judge._troubled = self._troubled
+        return judge
+
+    def preview(self, command: TermsCommand) -> Assessment:
+        """What this window would give after a change of terms."""
+        judge = self.successor()
+        judge._adopt(self.terms.after(command))
+        judge._refill(self.window.held(self.series.channels))
+        return judge.assess()
 
     def assess(self) -> Assessment:
         summary = self.window.summary()
         channels = self._level1.check(summary[self.series.channels])
         return Assessment(
             cell=self._cell,
+            terms=self.terms,
             point=self._point,
-            baseline=self._baseline,
+            baseline=self.terms.baseline,
             extent=self._extent(),
             troubled=self._troubled,
             gating=self._gating,
@@ -84,6 +101,38 @@ class Judge:
             steadiness=self._steadiness.check(summary[self.series.steadiness], channels),
             results=self._level2.check(summary[self.series.parameters]),
         )
+
+    def _amend(self, command: TermsCommand) -> None:
+        self._adopt(self.terms.after(command))
+        if isinstance(command, SelectPoint) or self._is_in_baseline():
+            self.window.clear()
+        elif isinstance(command, ExcludeProbe | RestoreProbe):
+            self._refill(self.window.held(self.series.channels))
+
+    def _adopt(self, terms: Terms) -> None:
+        self.terms = terms
+        cell = self._cell = terms.amend(self._stated)
+        self._point = cell.point(terms.point)
+        self.series = Series(cell)
+        self._level1 = Level1(cell, self._quota.expected, terms.baseline)
+        self._steadiness = SteadinessCheck(cell)
+        self._level2 = Level2(cell, self._point)
+        columns = np.arange(len(cell.channels))
+        self._gating = np.isin(columns, cell.gating_columns)
+        self._needed = np.isin(columns, cell.needed_columns)
+
+    def _refill(self, held: Frames) -> None:
+        """Parameters are averaged afresh, from the probes that they have now."""
+        self.window.clear()
+        if len(held):
+            self.window.push(self.series.widen(held))
+
+    def _is_in_baseline(self) -> bool:
+        """Frames that were captured as the baseline would be judged against themselves."""
+        baseline, start = self.terms.baseline, self._extent().start
+        if baseline is None or baseline.start is None or baseline.end is None or start is None:
+            return False
+        return baseline.start - self._cell.window.seconds < start <= baseline.end
 
     def _extent(self) -> Extent:
         span, rules = self.window.span, self._cell.window

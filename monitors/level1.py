@@ -13,14 +13,19 @@ from monitors.outcome import Outcome
 
 @dataclass(frozen=True, slots=True)
 class ChannelChecks:
-    """An entry a channel, in its own unit. A frozen channel has no `scatter` outcome."""
+    """An entry a channel, in its own unit. A frozen channel has no `scatter` outcome.
+
+    It has `samples` of those `expected` in a whole window of `length` frames.
+    """
 
     n: Integers
     mean: Floats
     s: Floats
     s0: Floats
     s_limit: Floats
-    coverage: Floats
+    samples: Integers
+    expected: Floats
+    length: int
     enough: Flags
     frozen: Flags
     scatter: Outcome
@@ -28,6 +33,17 @@ class ChannelChecks:
     @property
     def outcome(self) -> Outcome:
         return Outcome(self.scatter.passed, self.scatter.failed | self.frozen, self.scatter.ratio)
+
+    @property
+    def coverage(self) -> Floats:
+        return self.samples / self.expected
+
+    def best_coverage(self, frames_to_come: int) -> Floats:
+        """If no further sample is lost. `SampleQuota` lets an uneven rate run a little ahead."""
+        a_frame = self.expected / self.length
+        ahead = np.where(a_frame % 1, np.ceil(a_frame) + 1, 0)
+        best: Floats = (self.samples + a_frame * frames_to_come + ahead) / self.expected
+        return best
 
 
 def scatter_limit(s0: Floats, resolution: Floats, alpha: Floats) -> Floats:
@@ -58,7 +74,9 @@ class Level1:
             s=s,
             s0=self._s0,
             s_limit=self._s_limit,
-            coverage=coverage,
+            samples=channels.samples,
+            expected=self._expected_samples,
+            length=self._rules.length,
             enough=enough,
             frozen=frozen,
             scatter=Outcome.of(s, self._s_limit, enough & ~frozen),

@@ -1,70 +1,175 @@
-"""The state machine: frames and commands in, a snapshot and alarm events out."""
+"""The state machine: frames and commands in, a snapshot and events out."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from acquisition.frames import Frames
 from config.cell import Cell
-from monitors.alarms import Alarm, AlarmBoard
+from monitors.alarms import Alarm, AlarmBoard, Moment
 from monitors.conditions import ConditionTable
-from monitors.inputs import Acknowledge, Input
+from monitors.inputs import (
+    AbortRecording,
+    AlarmCommand,
+    Command,
+    Input,
+    Interrupt,
+    KeepWindow,
+    SetStandby,
+    SourceChange,
+    StartRecording,
+    StorageChange,
+)
 from monitors.judge import Assessment, Judge
+from monitors.recordings import Recorder, Recording
+from monitors.storage import STORAGE_SLOTS, describe_storage, with_storage
+from monitors.subjects import Finding
 from monitors.trend import History, Trend, TrendKind
+from monitors.verdict import Word, word_of
 
 _REFRESH_RATE = 10  # Hz of frame time, when frames are faster
+
+
+@dataclass(frozen=True, slots=True)
+class VerdictChange:
+    """`time` is frame time, if there was any."""
+
+    verdict: Word
+    time: float | None
+
+
+Event = Alarm | Recording | VerdictChange
 
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
     assessment: Assessment
     alarms: tuple[Alarm, ...]
+    recordings: tuple[Recording, ...]
+    running: Recording | None
+    standby: bool
 
 
 class Monitor:
     def __init__(self, cell: Cell) -> None:
-        self._judge = Judge(cell)
+        self._cell = cell
+        self.judge = Judge(cell)
         self._conditions = ConditionTable(cell)
-        self._board = AlarmBoard(cell, len(self._conditions))
-        self._history = History(cell)
+        self._slots = self._conditions.slots + STORAGE_SLOTS
         self._stride = max(1, math.floor(cell.window.frame_rate / _REFRESH_RATE))
-        self._clock = 0  # frames seen: unlike their numbers, it never steps
-        self._assessment = self._judge.assess()
+        self._recorder = Recorder()
+        self._standby = False
+        self._begin((), 0)
+
+    @classmethod
+    def restored(
+        cls,
+        cell: Cell,
+        commands: Iterable[Command],
+        alarms: Iterable[Alarm],
+        recordings: Iterable[Recording],
+    ) -> "Monitor":
+        """From a run's commands and the last event of each alarm and recording, with no frames.
+
+        Once it has been told of the restart, it is as if it had taken every input.
+        """
+        monitor = cls(cell)
+        for command in commands:
+            monitor.judge.apply(command)
+            monitor._note(command)
+        alarms = list(alarms)
+        standing = [alarm for alarm in alarms if alarm.state != "ended"]
+        monitor._begin(standing, max((alarm.id for alarm in alarms), default=0))
+        monitor._recorder = Recorder(recordings)
+        return monitor
 
     @property
     def snapshot(self) -> Snapshot:
-        return Snapshot(self._assessment, self._board.standing)
+        recorder, alarms = self._recorder, self._board.standing
+        return Snapshot(
+            self._assessment, alarms, recorder.recordings, recorder.running, self._standby
+        )
 
     def trend(self, kind: TrendKind, name: str) -> Trend | None:
-        return self._history.trend(kind, name, self._judge)
+        return self._history.trend(kind, name, self.judge)
 
-    def apply(self, change: Input) -> list[Alarm]:
-        """Take one input, and give the alarms that changed state."""
+    def apply(self, change: Input) -> list[Event]:
+        """Take one input, and give what it changed. `monitors.procedure` says what is allowed."""
         if isinstance(change, Frames):
             return self._advance(change)
-        if isinstance(change, Acknowledge):
-            return self._board.acknowledge(change.alarm)
-        self._judge.apply(change)
-        return self._refresh()
+        if isinstance(change, AlarmCommand):
+            return list(self._board.obey(change))
+        self.judge.apply(change)
+        self._note(change)
+        if isinstance(change, Interrupt) and change.cause == "restart":
+            self._begin(self._board.standing, self._board.last_id)
+            self._recorder.resume(self.judge)
+        return [*self._record(change), *self._refresh()]
 
-    def _advance(self, frames: Frames) -> list[Alarm]:
+    def _begin(self, standing: Iterable[Alarm], last_alarm: int) -> None:
+        """All that does not outlast a restart."""
+        self._board = AlarmBoard(self._cell, self._slots, standing, last_alarm)
+        self._history = History(self._cell)
+        self._clock = 0  # frames seen: unlike their numbers, it never steps
+        self._storage = "ok"
+        self._word: Word | None = None
+        self._assessment = self.judge.assess()
+
+    def _note(self, command: Command) -> None:
+        match command:
+            case SetStandby(standby):
+                self._standby = standby
+            case StartRecording():
+                self._standby = False
+            case StorageChange(state):
+                self._storage = state
+
+    def _record(self, command: Command) -> list[Recording]:
+        match command:
+            case StartRecording():
+                return self._recorder.start(self.judge, command)
+            case AbortRecording():
+                return self._recorder.abort(command)
+            case KeepWindow():
+                return self._recorder.keep(self.judge, command)
+            case Interrupt(cause):
+                return self._recorder.cut_off(cause)
+            case SourceChange():
+                self._recorder.note(command)
+        return []
+
+    def _advance(self, frames: Frames) -> list[Event]:
         """Refresh at fixed counts of frames, so that how they were batched changes nothing."""
-        events = []
+        events: list[Event] = []
         first = frames.first
         while first < frames.stop:
             part = frames.between(first, first + self._stride - self._clock % self._stride)
-            self._judge.apply(part)
+            self.judge.apply(part)
             self._clock += len(part)
-            if self._clock % self._stride == 0:
-                events += self._refresh()
+            is_due = self._clock % self._stride == 0
+            # Alarms first: one that dooms a recording was raised during it.
+            events += self._refresh() if is_due else []
+            events += self._recorder.add(part)
+            events += self._recorder.review() if is_due else []
             first = part.stop
         return events
 
-    def _refresh(self) -> list[Alarm]:
-        assessment = self._assessment = self._judge.assess()
+    def _refresh(self) -> list[Event]:
+        assessment = self._assessment = self.judge.assess()
         self._history.add(assessment)
-        return self._board.update(
-            self._conditions.evaluate(assessment),
-            self._clock,
-            assessment.extent.end,
-            lambda slot: self._conditions.describe(slot, assessment),
+        events: list[Event] = []
+        if (word := word_of(assessment)) != self._word:
+            self._word = word
+            events.append(VerdictChange(word, assessment.extent.end))
+        running = self._recorder.running
+        moment = Moment(
+            self._clock, assessment.extent.end, self._standby, running.id if running else None
         )
+        conditions = with_storage(self._conditions.evaluate(assessment), self._storage)
+        return [*events, *self._board.update(conditions, moment, self._describe)]
+
+    def _describe(self, slot: int) -> Finding:
+        beyond = slot - len(self._conditions.slots)
+        if beyond >= 0:
+            return describe_storage(beyond)
+        return self._conditions.describe(slot, self._assessment)

@@ -11,16 +11,16 @@ import numpy as np
 
 from acquisition.frames import Floats
 from config.cell import Cell
-from monitors.alarms import Alarm
 from monitors.judge import Assessment
 from monitors.trend import Trend
-from monitors.verdict import contributors, decide
+from monitors.verdict import Verdict, contributors, decide
 
 Record = dict[str, Any]
 
 
-def assessment_record(assessment: Assessment) -> Record:
-    verdict = decide(assessment)
+def assessment_record(assessment: Assessment, foreseen: Verdict | None = None) -> Record:
+    """`foreseen` stands in for the verdict on a window that will never be full."""
+    verdict = foreseen or decide(assessment)
     return {
         "verdict": verdict.word,
         "headline": verdict.headline,
@@ -33,10 +33,6 @@ def assessment_record(assessment: Assessment) -> Record:
         "steadiness": _steadiness(assessment),
         "results": _results(assessment),
     }
-
-
-def alarm_record(alarm: Alarm) -> Record:
-    return {"id": alarm.id, **asdict(alarm.finding), "state": alarm.state, "raised": alarm.raised}
 
 
 def cell_record(cell: Cell) -> Record:

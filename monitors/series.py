@@ -4,7 +4,6 @@ import numpy as np
 
 from acquisition.frames import Frames
 from config.cell import Cell
-from monitors.quota import SampleQuota
 
 
 class Series:
@@ -25,12 +24,10 @@ class Series:
         self._factor = np.array([cell.channels[column].unit.factor for column in members])
         self._offset = np.array([cell.channels[column].unit.offset for column in members])
 
-        self.quota = SampleQuota(cell)
-
     def widen(self, frames: Frames) -> Frames:
         wide = Frames.missing(frames.first, len(frames), self.width)
         wide.values[:, self.channels] = frames.values
-        wide.samples[:, self.channels] = self.quota.count(frames.samples)
+        wide.samples[:, self.channels] = frames.samples
         if len(self._members):
             # One missing probe makes the sum NaN. Averaging the rest would turn the offsets
             # between probes into noise.

@@ -16,6 +16,7 @@ class SteadinessChecks:
     """An entry a steadiness entry. `fed` says that each of its channels has enough data."""
 
     deviation_pct: Floats
+    least_deviation_pct: Floats
     limit_pct: Floats
     fed: Flags
     frozen: Flags
@@ -27,6 +28,13 @@ def largest_deviation(series: Summary) -> Floats:
     mean = series.mean
     reach = np.maximum(series.high - mean, mean - series.low)
     return reach / np.where(mean == 0, np.nan, np.abs(mean))
+
+
+def least_deviation(series: Summary) -> Floats:
+    """The least that the largest deviation can become, wherever more frames move the mean."""
+    with np.errstate(invalid="ignore"):
+        least: Floats = (series.high - series.low) / (np.abs(series.high) + np.abs(series.low))
+    return least
 
 
 class SteadinessCheck:
@@ -46,4 +54,5 @@ class SteadinessCheck:
             fed & (entries.n >= self._min_frames) & (~frozen | (deviation_pct > self._limit_pct))
         )
         outcome = Outcome.of(deviation_pct, self._limit_pct, judged)
-        return SteadinessChecks(deviation_pct, self._limit_pct, fed, frozen, outcome)
+        least_pct = 100 * least_deviation(entries)
+        return SteadinessChecks(deviation_pct, least_pct, self._limit_pct, fed, frozen, outcome)

@@ -3,17 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from acquisition.framer import SourceState
-
 Check = Literal["level1", "frozen", "steadiness", "level2", "data"]
-SubjectKind = Literal["channel", "steadiness", "result", "source"]
-
-SOURCE_TROUBLES: dict[SourceState, str] = {
-    "waiting": "Waiting for data from source {}.",
-    "silent": "Source {} is silent.",
-    "clock": "The clock of source {} disagrees with the others.",
-    "valve": "The valve of source {} is out of RUN.",
-}
+SubjectKind = Literal["channel", "steadiness", "result", "source", "storage"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,8 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from acquisition.frames import Flags
+from config.catalogue import join, say
 from monitors.judge import Assessment
-from monitors.subjects import SOURCE_TROUBLES, Finding
+from monitors.subjects import Finding
 
 Word = Literal["valid", "invalid", "incomplete"]
 
@@ -27,18 +29,36 @@ class Verdict:
         return any(reason.check in ("level1", "frozen") for reason in self.reasons)
 
 
+def word_of(assessment: Assessment) -> Word:
+    """The verdict alone, from arrays: quick enough to ask at every refresh."""
+    steadiness, results = assessment.steadiness.outcome, assessment.results.outcome
+    failed = (
+        assessment.gating & assessment.channels.outcome.failed,
+        steadiness.failed,
+        results.failed,
+    )
+    if any(flags.any() for flags in failed):
+        return "invalid"
+    unknown = (
+        _unjudged(assessment),
+        steadiness.unknown,
+        assessment.results.limited & results.unknown,
+    )
+    if any(flags.any() for flags in unknown) or any(_troubled_sources(assessment)):
+        return "incomplete"
+    return "valid"
+
+
 def decide(assessment: Assessment) -> Verdict:
+    word = word_of(assessment)
+    if word == "valid":
+        has_limits = assessment.results.limited.any()
+        return Verdict(word, say("verdict.valid" if has_limits else "verdict.valid_level1"), ())
     failures = (*_level1(assessment), *_steadiness(assessment), *_level2(assessment))
     silences = tuple(_troubled_sources(assessment))
-    unknowns = (*silences, *_unjudged_channels(assessment), *_unjudged_others(assessment))
-    if failures:
-        return Verdict("invalid", failures[0].message, failures + unknowns)
-    if unknowns:
-        common_cause = None if silences else _common_cause(assessment)
-        return Verdict("incomplete", common_cause or unknowns[0].message, unknowns)
-    if assessment.results.limited.any():
-        return Verdict("valid", "Both levels pass.", ())
-    return Verdict("valid", "Level 1 passes; there are no level 2 limits to check.", ())
+    reasons = (*failures, *silences, *_unjudged_channels(assessment), *_unjudged_others(assessment))
+    common_cause = None if failures or silences else _common_cause(assessment)
+    return Verdict(word, common_cause or reasons[0].message, reasons)
 
 
 def contributors(assessment: Assessment, row: int, most: int = 3) -> list[tuple[str, float]]:
@@ -55,13 +75,13 @@ def _level1(assessment: Assessment) -> Iterator[Finding]:
     for column in np.flatnonzero(assessment.gating & checks.frozen):
         name, unit = channels[column].name, channels[column].unit.text
         reading = f"{checks.mean[column]:.7g} {unit}".strip()
-        yield Finding("frozen", "channel", name, f"{name} is frozen at {reading}.")
+        yield Finding("frozen", "channel", name, say("verdict.frozen", name=name, reading=reading))
     failed = np.flatnonzero(assessment.gating & checks.scatter.failed)
     for column in failed[np.argsort(-checks.scatter.ratio[failed], kind="stable")]:
         name, ratio = channels[column].name, checks.scatter.ratio[column]
-        message = f"{name} scatters, but was constant in its baseline and has no resolution."
+        message = say("verdict.scatter_from_nothing", name=name)
         if math.isfinite(ratio):
-            message = f"{name} scatters {_above(ratio, 1)}× its limit."
+            message = say("verdict.scatter", name=name, ratio=_above(ratio, 1))
         yield Finding("level1", "channel", name, message)
 
 
@@ -70,7 +90,7 @@ def _steadiness(assessment: Assessment) -> Iterator[Finding]:
     for row in np.flatnonzero(checks.outcome.failed):
         name, limit = assessment.cell.steadiness[row].name, checks.limit_pct[row]
         deviation = _above(checks.deviation_pct[row], limit)
-        message = f"{name} strays {deviation} % from its mean; {limit:g} % is allowed."
+        message = say("verdict.unsteady", name=name, deviation=deviation, limit=limit)
         yield Finding("steadiness", "steadiness", name, message)
 
 
@@ -79,35 +99,41 @@ def _level2(assessment: Assessment) -> Iterator[Finding]:
     for row in np.flatnonzero(checks.outcome.failed):
         name, limit = checks.names[row], checks.limit_pct[row]
         error = _above(checks.error_limit_pct[row], limit)
-        message = f"{name} has an error limit of {error} %; {limit:g} % was agreed."
+        parts = [say("verdict.error_limit", name=name, error=error, limit=limit)]
         for parameter, _ in contributors(assessment, int(row), most=1):
-            message += f" The largest part comes from {parameter}."
+            parts.append(say("verdict.largest_part", parameter=parameter))
         if 100 * checks.budget.b[row] > limit * abs(checks.value[row]):
-            message += " Bias alone is over the limit, so waiting will not help."
-        yield Finding("level2", "result", name, message)
+            parts.append(say("verdict.bias_alone"))
+        yield Finding("level2", "result", name, join(parts, "sentences"))
 
 
 def _troubled_sources(assessment: Assessment) -> Iterator[Finding]:
     for source in assessment.cell.sources:
         state = assessment.troubled.get(source.name)
         if state and assessment.needed[list(source.columns)].any():
-            yield Finding("data", "source", source.name, SOURCE_TROUBLES[state].format(source.name))
+            message = say(f"verdict.source_{state}", name=source.name)
+            yield Finding("data", "source", source.name, message)
+
+
+def _unjudged(assessment: Assessment) -> Flags:
+    checks = assessment.channels
+    return (assessment.needed & ~checks.enough) | (assessment.gating & checks.outcome.unknown)
 
 
 def _unjudged_channels(assessment: Assessment) -> Iterator[Finding]:
     checks, rules = assessment.channels, assessment.cell.window
-    unjudged = (assessment.needed & ~checks.enough) | (assessment.gating & checks.outcome.unknown)
-    for column in np.flatnonzero(unjudged):
+    coverage = checks.coverage
+    for column in np.flatnonzero(_unjudged(assessment)):
         name, n = assessment.cell.channels[column].name, checks.n[column]
         if checks.enough[column]:
-            message = f"{name} has no baseline of at least {rules.min_frames} frames."
+            message = say("verdict.no_channel_baseline", name=name, frames=rules.min_frames)
         elif n == 0:
-            message = f"{name} has no readings in the window."
-        elif checks.coverage[column] < rules.min_coverage:
-            has, needs = math.floor(100 * checks.coverage[column] + 1e-9), 100 * rules.min_coverage
-            message = f"{name} has {has} % of its samples; {needs:g} % are needed."
+            message = say("verdict.no_readings", name=name)
+        elif coverage[column] < rules.min_coverage:
+            has, needs = math.floor(100 * coverage[column] + 1e-9), 100 * rules.min_coverage
+            message = say("verdict.low_coverage", name=name, has=has, needs=needs)
         else:
-            message = f"{name} has {n} frames; {rules.min_frames} are needed."
+            message = say("verdict.few_frames", name=name, has=n, needs=rules.min_frames)
         yield Finding("data", "channel", name, message)
 
 
@@ -116,26 +142,25 @@ def _unjudged_others(assessment: Assessment) -> Iterator[Finding]:
     # An entry that is not fed has its reason already, under the channel's name.
     for row in np.flatnonzero(steadiness.fed & steadiness.outcome.unknown):
         name = assessment.cell.steadiness[row].name
-        cause = "its mean is zero, or its channels share too few frames"
-        if steadiness.frozen[row]:
-            cause = "a channel of it is frozen"
-        yield Finding("data", "steadiness", name, f"Steadiness of {name} is unknown: {cause}.")
+        cause = "frozen" if steadiness.frozen[row] else "unknown"
+        yield Finding("data", "steadiness", name, say(f"verdict.steadiness_{cause}", name=name))
     for row in np.flatnonzero(results.limited & results.outcome.unknown):
         name = results.names[row]
-        yield Finding("data", "result", name, f"{name} cannot be judged: {results.causes[name]}.")
+        message = say("verdict.result_unknown", name=name, cause=results.causes[name])
+        yield Finding("data", "result", name, message)
 
 
 def _common_cause(assessment: Assessment) -> str | None:
     """One sentence in place of the same one for every channel."""
     rules, frames = assessment.cell.window, assessment.extent.frames
     if assessment.baseline is None:
-        return "There is no baseline to judge the channels against."
+        return say("verdict.no_baseline")
     if frames < max(rules.min_frames, rules.min_coverage * rules.length):
-        return f"The window holds {math.floor(rules.time_of(frames))} of its {rules.seconds:g} s."
+        return say("verdict.filling", has=math.floor(rules.time_of(frames)), seconds=rules.seconds)
     for source in assessment.cell.sources:
         columns = list(source.columns)
         if assessment.needed[columns].sum() > 1 and not assessment.channels.enough[columns].any():
-            return f"Too many samples of source {source.name} are missing from the window."
+            return say("verdict.source_short", name=source.name)
     return None
 
 

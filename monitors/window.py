@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acquisition.frames import Floats, Frames
+from acquisition.frames import Floats, Frames, Integers
 from monitors.metrology.summary import Summary, SummaryQueue
 
 _BLOCK = 16  # frames
@@ -62,10 +62,17 @@ class Window:
         ends = [*range(oldest, self._blocks_from), *range(self._blocks_to, self._pushed)]
         return self._blocks.total.merge(self._summarise(ends)) if ends else self._blocks.total
 
-    def series(self, column: int) -> Floats:
-        """A copy of one series over `span`."""
-        positions = np.arange(self._pushed - len(self.span), self._pushed)
-        return self._values[:, column].take(positions % self._length)
+    def series(self, columns: int | Integers) -> Floats:
+        """A copy of one series over `span`, or of several with a column each."""
+        return self._values[:, columns][self._rows()]
+
+    def held(self, columns: slice) -> Frames:
+        """A copy of the frames in `span`."""
+        rows = self._rows()
+        return Frames(self.span.start, self._values[rows, columns], self._samples[rows, columns])
+
+    def _rows(self) -> Integers:
+        return np.arange(self._pushed - len(self.span), self._pushed) % self._length
 
     def _append(self, frames: Frames) -> None:
         done = 0

@@ -13,13 +13,15 @@ import msgspec
 import numpy as np
 
 from acquisition.frames import Frames
+from config.catalogue.encoding import to_stored
 from config.cell import Cell
 from config.errors import InputError
 from config.load import parse_cell
 from config.text import TextFile
 from monitors.alarms import Alarm
 from monitors.inputs import Command, Input
-from monitors.records import alarm_record
+from monitors.journal import alarm_record
+from monitors.monitor import Event
 
 FORMAT_VERSION = 1
 
@@ -49,7 +51,7 @@ class Entry(msgspec.Struct, frozen=True):
 
     seq: int
     change: Input
-    events: list[Alarm]
+    events: list[Event]
     who: str
     time: datetime
 
@@ -102,7 +104,11 @@ class RunFile:
             )
         self._db.executemany(
             "INSERT INTO alarm_events VALUES (?, ?)",
-            [(entry.seq, _json(alarm_record(alarm))) for alarm in entry.events],
+            [
+                (entry.seq, _json(alarm_record(alarm)))
+                for alarm in entry.events
+                if isinstance(alarm, Alarm)
+            ],
         )
 
 
@@ -168,4 +174,4 @@ def _claim_name(folder: Path, started: datetime) -> Path:
 
 
 def _json(value: object) -> str:
-    return msgspec.json.encode(value).decode()
+    return to_stored(value)

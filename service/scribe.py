@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 
 from acquisition.frames import Frames
 from dashboard.port import NotStoredError, RunStatus
-from monitors.alarms import Alarm
 from monitors.inputs import Input
+from monitors.monitor import Event
 from service.runfile import Entry, RunFile
 
 _INTERVAL = 0.25  # s between writes, unless a command is waiting
@@ -36,7 +36,7 @@ class Scribe:
     def status(self) -> RunStatus:
         return RunStatus(self._file.path.name, self._unsaved_frames, self._error)
 
-    def add(self, change: Input, events: list[Alarm], who: str) -> None:
+    def add(self, change: Input, events: list[Event], who: str) -> None:
         self._seq += 1
         if isinstance(change, Frames) and self._queued_values > _MOST_QUEUED_VALUES:
             self._unsaved_frames += len(change)

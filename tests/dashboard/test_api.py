@@ -48,7 +48,7 @@ def test_an_acknowledgement_is_on_disk_when_it_is_answered(client, bench):
     assert client.post("/api/v1/alarms/1/ack", json={}).json()["state"] == "acknowledged"
     with closing(sqlite3.connect(bench.file.path)) as db:
         *_, (last,) = db.execute("SELECT command FROM commands ORDER BY seq")
-    assert last == '{"type":"acknowledge","alarm":1}'
+    assert last.startswith('{"type":"acknowledge","alarm":1,')
     assert client.get("/api/v1/state").json()["verdict"] == "invalid"
     assert client.post("/api/v1/alarms/2/ack").status_code == 404
 

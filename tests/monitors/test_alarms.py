@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from monitors.alarms import Alarm
 from monitors.inputs import Acknowledge, SetBaseline, SourceChange
 from monitors.monitor import Monitor
 from tests.support.cells import baseline_of, cell_from, frames_of
@@ -16,7 +17,7 @@ class Watch:
         self.apply(SetBaseline(baseline_of(1, 1)))
 
     def apply(self, change):
-        self.events += self.monitor.apply(change)
+        self.events += [each for each in self.monitor.apply(change) if isinstance(each, Alarm)]
 
     def run(self, frames, a=QUIET, b=QUIET):
         signs = (-1.0) ** np.arange(self.next, self.next + frames)

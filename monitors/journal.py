@@ -1,0 +1,68 @@
+"""Alarms, terms and what a recording keeps, as plain data under the public field names."""
+
+from dataclasses import asdict, replace
+
+import msgspec
+
+from monitors.alarms import Alarm
+from monitors.inputs import Command, SetBaseline
+from monitors.judge import Assessment, Judge
+from monitors.records import Record, assessment_record
+from monitors.subjects import Finding
+from monitors.terms import Terms, limits_of
+from monitors.verdict import Verdict
+
+
+def alarm_record(alarm: Alarm) -> Record:
+    shelving = alarm.shelving
+    return {
+        "id": alarm.id,
+        **asdict(alarm.finding),
+        "state": alarm.state,
+        "step": alarm.step,
+        "raised": alarm.raised,
+        "group": alarm.group,
+        "severity": alarm.severity,
+        "sounding": alarm.sounding,
+        "silenced": alarm.silenced,
+        "shelving": shelving and msgspec.structs.asdict(shelving),
+        "recording": alarm.recording,
+    }
+
+
+def alarm_from(record: Record) -> Alarm:
+    """Undoes `alarm_record`."""
+    finding = Finding(**{name: record[name] for name in Finding.__slots__})
+    return replace(msgspec.convert(record | {"finding": finding}, Alarm), finding=finding)
+
+
+def command_record(command: Command) -> Record:
+    """A baseline is named, not listed: it has figures for every channel."""
+    record: Record = msgspec.to_builtins(command, enc_hook=str)
+    if isinstance(command, SetBaseline):
+        record |= {"baseline": command.baseline.origin, "frames": max(command.baseline.n)}
+    return record
+
+
+def terms_record(terms: Terms) -> Record:
+    return {
+        "baselines": [command_record(each) for each in terms.baselines.values()],
+        "amendments": [command_record(each) for each in terms.amendments_in_force],
+        "exclusions": [command_record(each) for each in terms.exclusions.values()],
+    }
+
+
+def limits_record(assessment: Assessment) -> Record:
+    record: Record = {"alpha": {}, "steadiness": {}, "result": {}}
+    for (kind, subject), limit in limits_of(assessment.cell, assessment.terms.point).items():
+        record.setdefault(kind, {})[subject] = limit
+    return record
+
+
+def recording_detail(judge: Judge, assessment: Assessment, verdict: Verdict) -> Record:
+    record = assessment_record(assessment, verdict)
+    for reason in verdict.reasons:  # a foreseen failure is in no check of the part-filled window
+        if reason.check != "data":
+            part = {"channel": "channels", "result": "results"}.get(reason.subject_kind)
+            record[part or reason.subject_kind][reason.subject]["ok"] = False
+    return record | terms_record(assessment.terms) | {"limits": limits_record(assessment)}

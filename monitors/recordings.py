@@ -1,0 +1,144 @@
+"""Recordings: one window each, judged once and never changed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from acquisition.frames import Frames
+from config.catalogue import say
+from monitors.foresight import foresee
+from monitors.inputs import Interruption, Signed, SourceChange
+from monitors.journal import recording_detail
+from monitors.judge import Assessment, Judge
+from monitors.records import Record
+from monitors.verdict import Verdict, Word, decide
+
+Ending = Literal["full", "early", "aborted", "cut_off"]
+
+
+@dataclass(frozen=True, slots=True)
+class Recording:
+    """Also the event of its start and of its end. `attempt` counts the recordings at its point.
+
+    `detail` holds every figure and the terms. Only the event has it, which the run file keeps.
+    """
+
+    id: int
+    point: str | None
+    attempt: int
+    taken: Literal["next_window", "last_window"]
+    who: str
+    when: float | None
+    length: int
+    frames: int = 0
+    start: float | None = None
+    end: float | None = None
+    verdict: Word | None = None
+    ending: Ending | None = None
+    headline: str | None = None
+    amended: bool = False
+    detail: Record | None = None
+
+
+class Recorder:
+    """A recording has a judge of its own, which sees no frame from before its start."""
+
+    def __init__(self, earlier: Iterable[Recording] = ()) -> None:
+        self.recordings = tuple(earlier)
+        self._judge: Judge | None = None
+
+    @property
+    def running(self) -> Recording | None:
+        is_running = self.recordings and self.recordings[-1].ending is None
+        return self.recordings[-1] if is_running else None
+
+    def start(self, live: Judge, command: Signed) -> list[Recording]:
+        self._judge = live.successor()
+        return [self._open(live.assess(), "next_window", command), *self.review()]
+
+    def keep(self, live: Judge, command: Signed) -> list[Recording]:
+        aborted = self.abort(command)
+        assessment = live.assess()
+        self._open(assessment, "last_window", command)
+        return [*aborted, self._close(live, assessment, decide(assessment), "full")]
+
+    def abort(self, command: Signed) -> list[Recording]:
+        return self._give_up("aborted", say("recordings.aborted", who=command.who))
+
+    def cut_off(self, cause: Interruption | Literal["clock"]) -> list[Recording]:
+        return self._give_up("cut_off", say(f"recordings.cut_off_{cause}"))
+
+    def note(self, change: SourceChange) -> None:
+        if self._judge:
+            self._judge.apply(change)
+
+    def add(self, frames: Frames) -> list[Recording]:
+        if self._judge is None or self.running is None:
+            return []
+        span = self._judge.window.span
+        if span and frames.first < span.stop:
+            return self.cut_off("clock")
+        stop = (span.start if span else frames.first) + self.running.length
+        # A gap may reach past the end, and then counts only as far as that.
+        wanted = frames.between(min(frames.first, stop), stop)
+        width = frames.values.shape[1]
+        self._judge.apply(wanted if len(wanted) else Frames.missing(stop - 1, 1, width))
+        return self.review() if frames.stop >= stop else []
+
+    def review(self) -> list[Recording]:
+        """Ends the recording if its window is full, or its verdict is certain before that."""
+        if self._judge is None:
+            return []
+        assessment = self._judge.assess()
+        if assessment.extent.is_full:
+            return [self._close(self._judge, assessment, decide(assessment), "full")]
+        if verdict := foresee(assessment):
+            return [self._close(self._judge, assessment, verdict, "early")]
+        self._put(replace(self.recordings[-1], frames=assessment.extent.frames))
+        return []
+
+    def _open(
+        self, now: Assessment, taken: Literal["next_window", "last_window"], command: Signed
+    ) -> Recording:
+        terms = now.terms
+        recording = Recording(
+            id=len(self.recordings) + 1,
+            point=terms.point,
+            attempt=1 + sum(each.point == terms.point for each in self.recordings),
+            taken=taken,
+            who=command.who,
+            when=command.when,
+            length=now.extent.length,
+            amended=bool(terms.amendments_in_force or terms.exclusions),
+        )
+        self.recordings += (recording,)
+        return recording
+
+    def resume(self, live: Judge) -> None:
+        """After a restart, what a running recording had taken is no longer in hand."""
+        self._judge = live.successor() if self.running else None
+
+    def _give_up(self, ending: Ending, why: str) -> list[Recording]:
+        if self._judge is None:
+            return []
+        verdict = Verdict("incomplete", why, ())
+        return [self._close(self._judge, self._judge.assess(), verdict, ending)]
+
+    def _close(
+        self, judge: Judge, assessment: Assessment, verdict: Verdict, ending: Ending
+    ) -> Recording:
+        extent, self._judge = assessment.extent, None
+        ended = replace(
+            self.recordings[-1],
+            frames=extent.frames,
+            start=extent.start,
+            end=extent.end,
+            verdict=verdict.word,
+            ending=ending,
+            headline=verdict.headline,
+        )
+        self._put(ended)
+        return replace(ended, detail=recording_detail(judge, assessment, verdict))
+
+    def _put(self, latest: Recording) -> None:
+        self.recordings = (*self.recordings[:-1], latest)

@@ -1,0 +1,91 @@
+"""What the director has settled on top of the cell file: point, baselines, limits, exclusions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import assert_never
+
+from config.cell import Cell
+from monitors.baseline import Baseline
+from monitors.inputs import (
+    ChangeLimits,
+    ExcludeProbe,
+    LimitKind,
+    RestoreLimits,
+    RestoreProbe,
+    SelectPoint,
+    SetBaseline,
+    TermsCommand,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """Each is kept as the command that made it, which says who, when and why."""
+
+    point: str | None
+    baselines: Mapping[str | None, SetBaseline] = field(default_factory=dict)
+    amendments: tuple[ChangeLimits, ...] = ()
+    exclusions: Mapping[str, ExcludeProbe] = field(default_factory=dict)
+
+    @property
+    def baseline(self) -> Baseline | None:
+        chosen = self.baselines.get(self.point) or self.baselines.get(None)
+        return chosen.baseline if chosen else None
+
+    @property
+    def amendments_in_force(self) -> tuple[ChangeLimits, ...]:
+        return tuple(each for each in self.amendments if each.point in (None, self.point))
+
+    def after(self, command: TermsCommand) -> "Terms":
+        match command:
+            case SelectPoint(point):
+                return replace(self, point=point)
+            case SetBaseline(_, point):
+                return replace(self, baselines={**self.baselines, point: command})
+            case ChangeLimits():
+                return replace(self, amendments=(*self.amendments, command))
+            case RestoreLimits():
+                others = (each for each in self.amendments if each.point not in (None, self.point))
+                return replace(self, amendments=tuple(others))
+            case ExcludeProbe(channel):
+                return replace(self, exclusions={**self.exclusions, channel: command})
+            case RestoreProbe(channel):
+                rest = {name: each for name, each in self.exclusions.items() if name != channel}
+                return replace(self, exclusions=rest)
+            case _:
+                assert_never(command)
+
+    def amend(self, cell: Cell) -> Cell:
+        """The cell as if its file held these terms, so that no check needs to know of them."""
+        limits = limits_of(cell, self.point)
+        for amendment in self.amendments_in_force:
+            limits |= {(each.kind, each.subject): each.new for each in amendment.changes}
+        excluded = {c for c, channel in enumerate(cell.channels) if channel.name in self.exclusions}
+
+        def remaining(columns: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(column for column in columns if column not in excluded) or columns
+
+        points = dict(cell.points)
+        if self.point is not None:
+            agreed = {name: limits["result", name] for name in points[self.point].limits_pct}
+            points[self.point] = replace(points[self.point], limits_pct=agreed)
+        return replace(
+            cell,
+            channels=tuple(replace(c, alpha=limits["alpha", c.name]) for c in cell.channels),
+            parameters=tuple(replace(p, columns=remaining(p.columns)) for p in cell.parameters),
+            steadiness=tuple(
+                replace(s, columns=remaining(s.columns), limit_pct=limits["steadiness", s.name])
+                for s in cell.steadiness
+            ),
+            points=points,
+        )
+
+
+def limits_of(cell: Cell, point: str | None) -> dict[tuple[LimitKind, str], float]:
+    """Every limit that the parties may change at a point."""
+    agreed = {} if point is None else cell.points[point].limits_pct
+    return {
+        **{("result", name): limit for name, limit in agreed.items()},
+        **{("steadiness", entry.name): entry.limit_pct for entry in cell.steadiness},
+        **{("alpha", channel.name): channel.alpha for channel in cell.channels},
+    }
