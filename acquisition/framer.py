@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from acquisition.clocks import Attention, ClockJury
 from acquisition.frames import Frames
-from acquisition.intake import Intake
-from acquisition.wire import UnreadableMessageError, decode
-from config.cell import Cell, Source
+from acquisition.intake import CLOCK_TOLERANCE, Intake
+from acquisition.wire import Message, UnreadableMessageError, decode
+from config.catalogue import Phrase, say
+from config.cell import Cell
+from config.sources.source import Source
 
 SourceState = Literal["waiting", "live", "silent", "clock", "valve"]
 
@@ -17,7 +20,10 @@ _LAG_TOLERANCE = 1.0  # s behind the closed frames before a source counts as out
 
 @dataclass(frozen=True, slots=True)
 class SourceStatus:
-    """`messages`, `lost` and `rejected` count messages; `dropped` counts rows of samples."""
+    """`messages`, `lost` and `rejected` count messages; `dropped` counts rows of samples.
+
+    The rates are samples a second on each channel. `clock_offset` is seconds ahead of the others.
+    """
 
     live: bool
     state: SourceState
@@ -26,6 +32,9 @@ class SourceStatus:
     rejected: int
     dropped: int
     last_error: str | None
+    rate: float | None
+    expected_rate: float
+    clock_offset: float | None
 
 
 class Framer:
@@ -39,40 +48,58 @@ class Framer:
         self._live: list[Intake] = []
         self._next: int | None = None
         self._flowing_since: float | None = None
-        self._astray_since: dict[Intake, float] = {}
+        self._lagging_since: dict[Intake, float] = {}
+        self._jury = ClockJury(self._frame_rate)
+        self._attention = Attention()
 
     def receive(self, sources: Sequence[Source], payload: bytes, now: float) -> None:
-        """Take a message from the socket or topic that `sources` publish on."""
+        """Take a message in our own format from the socket or topic that `sources` publish on."""
         try:
             message = decode(payload)
-            if not any(source.name == message.source for source in sources):
-                raise UnreadableMessageError(f"it is from source {message.source[:60]!r}")
         except UnreadableMessageError as error:
-            for source in sources:
-                self._intakes[source.name].tally.reject(f"unreadable message: {error}")
+            self.reject(sources, error.cause, now)
             return
-        intake = self._intakes[message.source]
+        if any(source.name == message.source for source in sources):
+            self.accept(message, now)
+        else:
+            self.reject(sources, say("sources.other_source", name=repr(message.source[:60])), now)
+
+    def accept(self, message: Message, now: float) -> None:
+        now, intake = self._attention.listened(now), self._intakes[message.source]
         intake.accept(message, now)
         if self._flowing_since is None and intake.is_live(now):
             self._flowing_since = now
 
-    def note_error(self, sources: Sequence[Source], cause: str) -> None:
+    def reject(self, sources: Sequence[Source], cause: Phrase, now: float) -> None:
         for source in sources:
-            self._intakes[source.name].tally.last_error = cause
+            self._intakes[source.name].tally.reject(cause, self._attention.listened(now))
+
+    def note_error(self, sources: Sequence[Source], cause: Phrase, now: float) -> None:
+        for source in sources:
+            self._intakes[source.name].tally.note(cause, self._attention.listened(now))
+
+    def attend(self, now: float) -> None:
+        """Call this several times a second, or never. A longer pause is not the sources' fault."""
+        if self._attention.tick(now) > CLOCK_TOLERANCE:  # but the window is no longer the present
+            for intake in self._intakes.values():
+                intake.resumed = None
 
     def timeout(self, sources: Sequence[Source]) -> float:
         return max(self._intakes[source.name].timeout for source in sources)
 
     def close(self, now: float) -> Frames | None:
         """Bring `states` up to date, and give the next frames that are ready, if any."""
+        now = self._attention.listened(now)
         live = self._live = [each for each in self._intakes.values() if each.is_live(now)]
-        astray = self._find_astray(live, now)
+        self._jury.judge(live, self._next, now)
+        astray = self._jury.astray
         for intake in astray:
             intake.queue.discard()
         pacing = [intake for intake in live if intake not in astray]
         self._follow_step_back(pacing)
         awaited = self._find_awaited(live, now)
-        self._update_states(live, astray, awaited)
+        for name, intake in self._intakes.items():
+            self.states[name] = self._state_of(intake, intake in awaited, now)
         if not live:
             self._flowing_since = None
             return self.flush()
@@ -85,6 +112,7 @@ class Framer:
         return self._close_before(max(each.queue.span.stop for each in self._intakes.values()))
 
     def status(self) -> dict[str, SourceStatus]:
+        offsets = self._jury.offsets(self._live)
         return {
             name: SourceStatus(
                 live=intake in self._live,
@@ -93,7 +121,10 @@ class Framer:
                 lost=intake.tally.lost,
                 rejected=intake.tally.rejected,
                 dropped=intake.queue.dropped,
-                last_error=intake.tally.last_error,
+                last_error=intake.tally.last_error and str(intake.tally.last_error),
+                rate=intake.meter.rate if intake in self._live else None,
+                expected_rate=float(intake.source.rate),
+                clock_offset=offsets.get(intake),
             )
             for name, intake in self._intakes.items()
         }
@@ -107,27 +138,6 @@ class Framer:
             if intake not in live and (since is None or now - since <= intake.timeout)
         ]
 
-    def _find_astray(self, live: list[Intake], now: float) -> list[Intake]:
-        """Sources whose clocks have been far from the others' for longer than their time-outs."""
-        times = {intake: intake.open_frame / self._frame_rate for intake in live}
-        tolerance = max((intake.clock_tolerance for intake in live), default=0.0)
-        if not live or max(times.values()) - min(times.values()) <= tolerance:
-            self._astray_since.clear()
-            return []
-
-        def standing(time: float) -> tuple[int, float]:
-            """The majority is right; in a tie, whoever agrees with the frames so far."""
-            agreeing = sum(abs(time - other) <= tolerance for other in times.values())
-            return agreeing, -abs(time - (self._next or 0) / self._frame_rate)
-
-        trusted = max(times.values(), key=standing)
-        self._astray_since = {
-            intake: self._astray_since.get(intake, now)
-            for intake, time in times.items()
-            if abs(time - trusted) > tolerance
-        }
-        return [each for each, since in self._astray_since.items() if now - since > each.timeout]
-
     def _follow_step_back(self, pacing: list[Intake]) -> None:
         """If every clock has gone back, as when a simulation restarts, so do the frames."""
         if pacing and all(self._lag(intake) > intake.clock_tolerance for intake in pacing):
@@ -139,24 +149,25 @@ class Framer:
     def _lag(self, intake: Intake) -> float:
         return 0.0 if self._next is None else (self._next - intake.open_frame) / self._frame_rate
 
-    def _update_states(
-        self, live: list[Intake], astray: list[Intake], awaited: list[Intake]
-    ) -> None:
-        for name, intake in self._intakes.items():
-            if intake not in live:
-                if self.states[name] != "waiting" or intake not in awaited:
-                    self.states[name] = "silent"
-            elif intake not in astray and self._lag(intake) > intake.clock_tolerance:
-                self.states[name] = "waiting"  # it may just be the first of all to step back
-            elif intake in astray or self._lag(intake) > _LAG_TOLERANCE:
-                self.states[name] = "clock"
-            elif intake.valve != "RUN":
-                self.states[name] = "valve"
-            # Not before its new samples are in the window, or the old one would pass for current.
-            elif intake.resumed is not None and intake.resumed < (self._next or 0):
-                self.states[name] = "live"
-            else:
-                self.states[name] = "waiting"
+    def _state_of(self, intake: Intake, is_awaited: bool, now: float) -> SourceState:
+        lagging_since = self._lagging_since.pop(intake, now)
+        if intake not in self._live:
+            if intake.is_retracing(now):
+                return "clock"
+            is_new = is_awaited and self.states[intake.source.name] == "waiting"
+            return "waiting" if is_new else "silent"
+        if intake in self._jury.astray:
+            return "clock"
+        if self._lag(intake) > _LAG_TOLERANCE:
+            # At first it may be working off a backlog, or be the first of all to step back.
+            self._lagging_since[intake] = lagging_since
+            is_known = self.states[intake.source.name] == "clock"
+            return "clock" if is_known or now - lagging_since > intake.timeout else "waiting"
+        if intake.valve != "RUN":
+            return "valve"
+        # Not before its new samples are in the window, or the old one would pass for current.
+        is_current = intake.resumed is not None and intake.resumed < (self._next or 0)
+        return "live" if is_current else "waiting"
 
     def _close_before(self, stop: int) -> Frames | None:
         first = self._next

@@ -1,50 +1,44 @@
 """One source's messages: counted, checked against the source's own past, and queued by frame."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 
 from acquisition.grid import RATE_TOLERANCE, SampleGrid
 from acquisition.layout import Layout
 from acquisition.samplequeue import SampleQueue
-from acquisition.wire import Message, Valve
-from config.cell import Cell, Source
-from config.load import exact_rate
+from acquisition.tally import RateMeter, Tally
+from acquisition.wire import MAX_BLOCK_VALUES, Message, Valve
+from config.catalogue import say
+from config.cell import Cell
+from config.sources.source import Source, exact_rate
+
+CLOCK_TOLERANCE = 30.0  # s of source time
 
 _TIMEOUT = 2.0  # s of wall clock
-_CLOCK_TOLERANCE = 30.0  # s of source time
 _JUMP = 1.0  # s of source time
 _INTERVALS = 3  # each of those stretches to this many message intervals
-
-
-@dataclass(slots=True)
-class Tally:
-    """Messages read, missing from the run of `seq`, and unreadable."""
-
-    messages: int = 0
-    lost: int = 0
-    rejected: int = 0
-    last_error: str | None = None
-
-    def reject(self, cause: str) -> None:
-        self.rejected += 1
-        self.last_error = cause
+_MOST_LOST = 100  # times the samples due; a wider gap in seq is a new count, not a loss
 
 
 class Intake:
     def __init__(self, cell: Cell, source: Source) -> None:
         self.source = source
-        self.tally = Tally()
+        self.tally = Tally(source.name)
+        self.meter = RateMeter()
         self.queue = SampleQueue(source.columns)
         self.valve: Valve = "RUN"
         # The first frame since it was last silent, moved its valve or stepped its clock.
         self.resumed: int | None = None
+        # Its clock less ours. Only the difference between two sources' means anything.
+        self.skew = 0.0
         self._frame_rate = cell.window.frame_rate
+        self._period = 1 / float(source.rate)
+        self._most_rows = MAX_BLOCK_VALUES // len(source.columns)
         self._layout = Layout([cell.channels[column] for column in source.columns])
         self._grid: SampleGrid | None = None
         self._last: Message | None = None
         self._doubted: Message | None = None
-        self._advanced_at = -math.inf
+        self._advanced_at = self._ticked_at = -math.inf
 
     @property
     def timeout(self) -> float:
@@ -53,7 +47,7 @@ class Intake:
     @property
     def clock_tolerance(self) -> float:
         """How many seconds its clock may jump, or lie from the others."""
-        return max(_CLOCK_TOLERANCE, _INTERVALS * self._interval(self._last))
+        return max(CLOCK_TOLERANCE, _INTERVALS * self._interval(self._last))
 
     @property
     def open_frame(self) -> int:
@@ -63,9 +57,16 @@ class Intake:
         """Only progress counts: a source that repeats one stamp is as good as silent."""
         return now - self._advanced_at <= self.timeout
 
+    def is_retracing(self, now: float) -> bool:
+        """Its clock runs, but was set back, and has yet to reach the samples it sent before."""
+        return self._ticked_at > self._advanced_at and now - self._ticked_at <= self.timeout / 2
+
     def accept(self, message: Message, now: float) -> None:
         if not self._layout.fits(message):
-            self.tally.reject("the message names none of this source's channels, or one twice")
+            self.tally.reject(say("sources.no_channels"), now)
+            return
+        if (rows := len(message.samples)) > self._most_rows:
+            self.tally.reject(say("sources.too_long", rows=rows, most=self._most_rows), now)
             return
         self.tally.messages += 1
         # A jump in the clock is believed only once the next message bears it out.
@@ -74,7 +75,7 @@ class Intake:
             self._follow_jump(doubted, now)
         elif doubted:
             self.tally.messages -= 1
-            self.tally.reject(f"a stray time stamp, {doubted.t:.3f}")
+            self.tally.reject(say("sources.stray_stamp", stamp=f"{doubted.t:.3f}"), now)
         if self._is_jump(message):
             self._doubted = message
         else:
@@ -82,7 +83,7 @@ class Intake:
 
     def _interval(self, message: Message | None) -> float:
         if message is None or len(message.samples) == 1:
-            return 1 / float(self.source.rate)
+            return self._period
         return len(message.samples) * message.dt
 
     def _lead(self, earlier: Message, later: Message) -> float:
@@ -93,7 +94,7 @@ class Intake:
         """Far back, or further on than lost messages explain: all that follows would be late."""
         if (last := self._last) is None:
             return False
-        intervals = _INTERVALS + max(0, message.seq - last.seq - 1)
+        intervals = _INTERVALS + max(0, _seq_step(last, message) - 1)
         forward = min(self.clock_tolerance, max(_JUMP, intervals * self._interval(last)))
         return not -self.clock_tolerance <= self._lead(last, message) <= forward
 
@@ -105,32 +106,44 @@ class Intake:
             if message.t < self._last.t:
                 self.queue.discard()
                 self._last = None
-            self._grid, self.resumed = None, None
+            self._grid, self.resumed, self.meter = None, None, RateMeter()
         self._enqueue(message, now)
 
     def _enqueue(self, message: Message, now: float) -> None:
         last, rows = self._last, len(message.samples)
-        if last and message.seq <= last.seq and message.t <= last.t:  # repeated or overtaken
+        step = _seq_step(last, message) if last else 0
+        if last and step <= 0 and message.t <= last.t:  # repeated or overtaken
+            self.tally.recover(-step)
             self.queue.dropped += rows
             return
         if last:  # a seq that starts again, while time goes on, is a restart and no loss
-            self.tally.lost += max(0, message.seq - last.seq - 1)
-        if not self.is_live(now) or message.valve != self.valve:
+            is_gap = 1 < step <= _MOST_LOST * (1 + abs(message.t - last.t) / self._period)
+            self.tally.advance(step - 1 if is_gap else 0)
+        if not self.is_live(now):
+            self.resumed, self.meter = None, RateMeter()
+        if message.valve != self.valve:
             self.resumed = None
         self._last, self.valve = message, message.valve
+        self.skew = message.t + (rows - 1) * message.dt - now
+        self.meter.add(message.t, rows)
+        placed = self._place(message, unbroken=step == 1 or message.seq is None)
+        if last is None or message.t > last.t:
+            self._ticked_at = now
+            self._advanced_at = now if placed else self._advanced_at
+
+    def _place(self, message: Message, *, unbroken: bool) -> bool:
+        """Queue the rows that find a frame. True if there are any."""
+        rows, rate = len(message.samples), self._rate_of(message)
         passed = self._grid.open_frame if self._grid else -1
-        rate = self._rate_of(message)
-        if self._grid is None or (rate != self._grid.rate and rows > 1):
+        if self._grid is None or (rows > 1 and rate != self._grid.rate):
             self._grid = SampleGrid(rate, self._frame_rate, message.t)
-        unbroken = last is not None and message.seq == last.seq + 1
         numbers = self._grid.place(message.t, rows, message.dt, unbroken=unbroken)
         numbers = numbers[numbers >= max(passed, self.queue.span.stop - 1)]
-        if len(numbers) and message.t > (last.t if last else -1):
-            self._advanced_at = now
         self.queue.dropped += rows - len(numbers)
         if len(numbers):
             self.queue.add(numbers, self._layout.readings(message)[-len(numbers) :])
             self.resumed = int(numbers[0]) if self.resumed is None else self.resumed
+        return len(numbers) > 0
 
     def _rate_of(self, message: Message) -> Fraction:
         """A block states its own rate, which is trusted over a cell file that disagrees."""
@@ -140,3 +153,8 @@ class Intake:
             if abs(message.dt * float(rate) - 1) <= RATE_TOLERANCE:
                 return rate
         return exact_rate(1 / message.dt)
+
+
+def _seq_step(earlier: Message, later: Message) -> int:
+    """Zero for a source that does not number its messages, so that its stamps alone decide."""
+    return 0 if earlier.seq is None or later.seq is None else later.seq - earlier.seq

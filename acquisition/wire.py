@@ -1,6 +1,8 @@
 """The two message forms: one sample as JSON, or a block of samples as MessagePack."""
 
 import json
+import re
+from codecs import BOM_UTF8
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -8,25 +10,36 @@ import msgspec
 import numpy as np
 
 from acquisition.frames import Floats
+from config.catalogue import Phrase, say
 
 MAX_MESSAGE_BYTES = 16 * 2**20
+MAX_BLOCK_VALUES = MAX_MESSAGE_BYTES // 4  # rows × the source's channels, sent or not
+LATEST_STAMP = 1e11  # s, the year 5138: catches stamps sent in milliseconds
 
 Valve = Literal["RUN", "CAL", "PURGE", "LEAK"]
 
-_LATEST = 1e11  # s, the year 5138: catches stamps sent in milliseconds
+_MAX_JSON_BYTES = 2 * 2**20  # parsed, it can take fifty times as much memory
+_MAX_JSON_DEPTH = 64
+_MAX_CHANNELS = 20_000
 _LONGEST_BLOCK = 3600.0  # s
+_JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
 class UnreadableMessageError(ValueError):
-    pass
+    def __init__(self, cause: Phrase) -> None:
+        super().__init__(cause)
+        self.cause = cause
 
 
 @dataclass(frozen=True, slots=True)
 class Message:
-    """`samples` has a row a sample, the first at `t` and the rest `dt` apart, and NaN for none."""
+    """`samples` has a row a sample, the first at `t` and the rest `dt` apart, and NaN for none.
+
+    `seq` is None from a source that does not number its messages.
+    """
 
     source: str
-    seq: int
+    seq: int | None
     t: float
     dt: float
     channels: tuple[str, ...]
@@ -37,17 +50,17 @@ class Message:
 class _Header(msgspec.Struct, omit_defaults=True, kw_only=True):
     source: str
     seq: Annotated[int, msgspec.Meta(ge=0, le=2**63 - 1)]
-    t: Annotated[float, msgspec.Meta(ge=0, lt=_LATEST)]
+    t: Annotated[float, msgspec.Meta(ge=0, lt=LATEST_STAMP)]
     valve: Valve = "RUN"
 
 
 class _Sample(_Header, kw_only=True):
-    values: dict[str, float | None]
+    values: Annotated[dict[str, float | None], msgspec.Meta(max_length=_MAX_CHANNELS)]
 
 
 class _Block(_Header, kw_only=True):
     dt: Annotated[float, msgspec.Meta(ge=0, le=1000)]
-    channels: tuple[str, ...]
+    channels: Annotated[tuple[str, ...], msgspec.Meta(max_length=_MAX_CHANNELS)]
     dtype: Literal["<f4", "<f8"]
     data: bytes
 
@@ -57,14 +70,30 @@ _block_decoder = msgspec.msgpack.Decoder(_Block)
 
 
 def decode(payload: bytes) -> Message:
-    if not 0 < len(payload) <= MAX_MESSAGE_BYTES:
-        raise UnreadableMessageError(f"{len(payload)} bytes; 1 to {MAX_MESSAGE_BYTES} are allowed")
     try:
-        if payload[:64].lstrip().startswith(b"{"):
+        if payload[:64].removeprefix(BOM_UTF8).lstrip().startswith(b"{"):
             return _decode_sample(payload)
         return _decode_block(payload)
-    except (msgspec.DecodeError, ValueError, OverflowError, RecursionError) as error:
-        raise UnreadableMessageError(str(error)[:200]) from None
+    except UnreadableMessageError:
+        raise
+    except RecursionError:
+        raise UnreadableMessageError(say("sources.too_deep")) from None
+    except (msgspec.DecodeError, ValueError, OverflowError) as error:
+        raise unreadable(error) from None
+
+
+def unreadable(error: Exception) -> UnreadableMessageError:
+    return UnreadableMessageError(say("sources.unreadable", detail=str(error)[:200]))
+
+
+def check_json(payload: bytes) -> None:
+    """Refuses what is too large or too deep, before a parser spends time and memory on it."""
+    _check_size(payload, _MAX_JSON_BYTES)
+    if payload.count(b"{") + payload.count(b"[") > _MAX_JSON_DEPTH:
+        codes = np.frombuffer(_JSON_STRING.sub(b"", payload), np.uint8)
+        steps = np.isin(codes, list(b"{[")).astype(np.int8) - np.isin(codes, list(b"}]"))
+        if steps.cumsum(dtype=np.int32).max(initial=0) > _MAX_JSON_DEPTH:
+            raise UnreadableMessageError(say("sources.too_deep"))
 
 
 def encode_sample(message: Message) -> bytes:
@@ -73,7 +102,7 @@ def encode_sample(message: Message) -> bytes:
     return msgspec.json.encode(
         _Sample(
             source=message.source,
-            seq=message.seq,
+            seq=message.seq or 0,
             t=message.t,
             valve=message.valve,
             values=dict(zip(message.channels, row, strict=True)),
@@ -85,7 +114,7 @@ def encode_block(message: Message) -> bytes:
     return msgspec.msgpack.encode(
         _Block(
             source=message.source,
-            seq=message.seq,
+            seq=message.seq or 0,
             t=message.t,
             valve=message.valve,
             dt=message.dt,
@@ -96,7 +125,15 @@ def encode_block(message: Message) -> bytes:
     )
 
 
+def _check_size(payload: bytes, most: int) -> None:
+    if not payload:
+        raise UnreadableMessageError(say("sources.empty"))
+    if len(payload) > most:
+        raise UnreadableMessageError(say("sources.too_large", size=len(payload), most=most))
+
+
 def _decode_sample(payload: bytes) -> Message:
+    check_json(payload)
     try:
         sample = _sample_decoder.decode(payload)
     except msgspec.DecodeError:
@@ -109,16 +146,15 @@ def _decode_sample(payload: bytes) -> Message:
 
 
 def _decode_block(payload: bytes) -> Message:
+    _check_size(payload, MAX_MESSAGE_BYTES)
     block = _block_decoder.decode(payload)
     row_bytes = len(block.channels) * np.dtype(block.dtype).itemsize
     if not row_bytes or not block.data or len(block.data) % row_bytes:
-        raise ValueError(
-            f"{len(block.data)} bytes of data are not whole rows of "
-            f"{len(block.channels)} {block.dtype} values"
-        )
+        shape = {"channels": len(block.channels), "dtype": block.dtype}
+        raise UnreadableMessageError(say("sources.ragged", size=len(block.data), **shape))
     rows = len(block.data) // row_bytes
     if rows > 1 and not (block.dt >= 1e-6 and rows * block.dt <= _LONGEST_BLOCK):
-        raise ValueError(f"{rows} rows {block.dt:g} s apart are not a plausible block")
+        raise UnreadableMessageError(say("sources.implausible", rows=rows, dt=f"{block.dt:g}"))
     with np.errstate(invalid="ignore"):  # a signalling NaN is just another missing sample
         samples = np.frombuffer(block.data, block.dtype).astype(np.float64).reshape(rows, -1)
     return Message(block.source, block.seq, block.t, block.dt, block.channels, samples, block.valve)

@@ -4,11 +4,10 @@ import asyncio
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 from acquisition.framer import Framer, SourceState
 from acquisition.frames import Frames
-from acquisition.transports import subscribe
+from acquisition.listen import listen
 from config.cell import Cell, Source
 from dashboard.port import View
 from monitors.inputs import Acknowledge, Input, SourceChange
@@ -18,7 +17,6 @@ from service.scribe import Scribe
 
 _TICK = 0.1  # s: how soon silence is noticed
 _HEARTBEAT = 0.4  # s between revisions when nothing changes
-_LEAST_PATIENCE = 5.0  # s
 
 
 class Station:
@@ -62,8 +60,7 @@ class Station:
         """Runs until it is cancelled, then saves the samples still in hand."""
         try:
             async with asyncio.TaskGroup() as group:
-                for address, sources in self.cell.sources_by_address().items():
-                    group.create_task(subscribe(address, _Line(self, self._framer, sources)))
+                group.create_task(listen(self.cell, self._framer, self._clock, self._received.set))
                 group.create_task(self._scribe.keep_writing())
                 await self._keep_stepping()
         finally:
@@ -112,22 +109,3 @@ class Station:
         self._revised_at = self._clock()
         self._revised.set()
         self._revised.clear()
-
-
-@dataclass(frozen=True, slots=True)
-class _Line:
-    """One socket or topic, as its transport's listener."""
-
-    station: Station
-    framer: Framer
-    sources: Sequence[Source]
-
-    @property
-    def patience(self) -> float:
-        return max(_LEAST_PATIENCE, 2 * self.framer.timeout(self.sources))
-
-    def on_payload(self, payload: bytes) -> None:
-        self.station.receive(self.sources, payload)
-
-    def on_error(self, cause: str) -> None:
-        self.framer.note_error(self.sources, cause)

@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+from config.catalogue import Phrase
+
 
 class Listener(Protocol):
     @property
@@ -10,4 +12,4 @@ class Listener(Protocol):
 
     def on_payload(self, payload: bytes) -> None: ...
 
-    def on_error(self, cause: str) -> None: ...
+    def on_error(self, cause: Phrase) -> None: ...

@@ -9,6 +9,7 @@ import aiomqtt
 
 from acquisition.transports.listener import Listener
 from config.address import MqttAddress
+from config.catalogue import say
 
 _RETRY = 0.5  # s
 _KEEPALIVE = 5  # s
@@ -28,7 +29,7 @@ async def subscribe_mqtt(address: MqttAddress, listener: Listener) -> None:
                 listener.on_payload(message.payload)
 
     def report(cause: str) -> None:
-        listener.on_error(f"no connection to {address}: {cause}")
+        listener.on_error(say("sources.unreachable", address=address, detail=cause))
 
     await stay_connected(address.host, address.port, receive, report)
 

@@ -8,6 +8,7 @@ import zmq.asyncio
 from acquisition.transports.listener import Listener
 from acquisition.wire import MAX_MESSAGE_BYTES
 from config.address import ZmqAddress
+from config.catalogue import say
 
 _OPTIONS = {
     zmq.SUBSCRIBE: b"",
@@ -33,7 +34,7 @@ async def subscribe_zmq(address: ZmqAddress, listener: Listener) -> None:
             # socket. A new one for every connection treats all disconnections alike.
             with context.socket(zmq.SUB) as socket:
                 await _receive_until_disconnected(socket, address, listener)
-            listener.on_error(f"lost the connection to {address}")
+            listener.on_error(say("sources.lost", address=address))
             await asyncio.sleep(_RETRY)
 
 
