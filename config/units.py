@@ -10,6 +10,8 @@ import pint
 
 from config.errors import closest
 
+Dimension = tuple[tuple[str, float], ...]
+
 _DEFINITIONS = (
     "psia = psi",
     "psig = psi",
@@ -37,6 +39,8 @@ _QUANTITIES = {
     "1/s": ("a speed of rotation", "rpm"),
     "1": ("a plain number", "no unit"),
 }
+_BASE_UNITS = {"[mass]": "kg", "[length]": "m", "[time]": "s", "[temperature]": "K"}
+_BASE_UNITS |= {"[current]": "A", "[substance]": "mol", "[luminosity]": "cd"}
 _COMMON = (
     "Pa kPa MPa bar mbar psi psia psig psid inHg mmHg K degC degF degR N daN kN lbf kgf "
     "kg/s kg/h lbm/s pph L/min gpm m mm km ft in m^2 in^2 ft^2 m/s rpm Hz V mV A mA deg"
@@ -58,19 +62,22 @@ class Unit:
     text: str
     factor: float
     offset: float
-    dimension: tuple[tuple[str, float], ...]
+    dimension: Dimension
 
     @property
     def is_relative(self) -> bool:
         """True if the unit itself says that its readings are differences."""
         return self.text in ("psig", "psid") or self.text.startswith(("delta_", "Δ"))
 
+    def from_si(self, level: float) -> float:
+        return (level - self.offset) / self.factor
+
     def measures(self, si: str) -> bool:
         return self.dimension == parse_unit(si).dimension
 
     def describe(self) -> str:
         names = (name for si, (name, _) in _QUANTITIES.items() if self.measures(si))
-        return next(names, "another quantity")
+        return next(names, f"a quantity in {si_unit(self.dimension).text}")
 
     def alternatives(self) -> str:
         """Units of the same quantity, to suggest."""
@@ -132,6 +139,19 @@ def parse_unit(text: str) -> Unit:
     return Unit(text, factor, offset, tuple(sorted(unit.dimensionality.items())))
 
 
+def si_unit(dimension: Dimension) -> Unit:
+    """Under its own name if it has a common one, or else in base units."""
+    for si in _QUANTITIES:
+        if parse_unit(si).dimension == dimension:
+            return parse_unit(si if dimension else "")
+
+    def powers(sign: int) -> list[str]:
+        chosen = ((_BASE_UNITS.get(base, base), sign * power) for base, power in dimension)
+        return [base if power == 1 else f"{base}^{power:g}" for base, power in chosen if power > 0]
+
+    return Unit("/".join(["*".join(powers(1)) or "1", *powers(-1)]), 1.0, 0.0, dimension)
+
+
 def parse_quantity(written: str | float) -> Quantity:
     """Read "12 daN", "0.3 %" or a bare number."""
     match = _NUMBER_AND_UNIT.fullmatch(str(written))
@@ -141,6 +161,17 @@ def parse_quantity(written: str | float) -> Quantity:
         raise UnitError(f'write "{written}" with a decimal point and no thousands separator.')
     unit = f"1{match[2]}" if match[2].startswith("/") else match[2]
     return Quantity(float(match[1]), parse_unit(unit))
+
+
+def parse_like(written: str | float, unit: Unit, what: str) -> Quantity:
+    """A quantity of the same kind as `what`, which is in `unit`."""
+    quantity = parse_quantity(written)
+    if quantity.unit.dimension != unit.dimension:
+        raise UnitError(
+            f'"{written}" is {quantity.unit.describe()}, but {what} is {unit.describe()}. '
+            f"Use {unit.alternatives()}."
+        )
+    return quantity
 
 
 def _unknown_unit(text: str) -> UnitError:
