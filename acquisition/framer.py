@@ -31,7 +31,7 @@ class SourceStatus:
     lost: int
     rejected: int
     dropped: int
-    last_error: str | None
+    last_error: Phrase | None
     rate: float | None
     expected_rate: float
     clock_offset: float | None
@@ -121,7 +121,7 @@ class Framer:
                 lost=intake.tally.lost,
                 rejected=intake.tally.rejected,
                 dropped=intake.queue.dropped,
-                last_error=intake.tally.last_error and str(intake.tally.last_error),
+                last_error=intake.tally.last_error,
                 rate=intake.meter.rate if intake in self._live else None,
                 expected_rate=float(intake.source.rate),
                 clock_offset=offsets.get(intake),

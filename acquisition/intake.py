@@ -34,7 +34,9 @@ class Intake:
         self._frame_rate = cell.window.frame_rate
         self._period = 1 / float(source.rate)
         self._most_rows = MAX_BLOCK_VALUES // len(source.columns)
-        self._layout = Layout([cell.channels[column] for column in source.columns])
+        self._layout = Layout(
+            [cell.channels[column] for column in source.columns], source.conversions
+        )
         self._grid: SampleGrid | None = None
         self._last: Message | None = None
         self._doubted: Message | None = None

@@ -1,20 +1,22 @@
 """From a message's columns to its source's channels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from acquisition.frames import Floats, Screen
+from acquisition.conversion import Converter
+from acquisition.frames import Floats
 from acquisition.wire import Message
 from config.channel import Channel
+from config.sources.conversions import Conversion
 
 
 class Layout:
     """Channels that the cell does not list are ignored; those a message leaves out are missing."""
 
-    def __init__(self, channels: Sequence[Channel]) -> None:
+    def __init__(self, channels: Sequence[Channel], conversions: Mapping[str, Conversion]) -> None:
         self._place_of = {channel.name: place for place, channel in enumerate(channels)}
-        self._screen = Screen(channels)
+        self._convert = Converter(channels, conversions)
         self._names: tuple[str, ...] = ()
         self._theirs = self._ours = np.zeros(0, np.int64)
 
@@ -34,4 +36,4 @@ class Layout:
         # Out of RUN a scanner reads its calibration port, steadily enough to pass level 1.
         if message.valve == "RUN" and self.fits(message):
             readings[:, self._ours] = message.samples[:, self._theirs]
-        return self._screen(readings)
+        return self._convert(readings)

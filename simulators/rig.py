@@ -14,6 +14,7 @@ from simulators.engine import Engine
 from simulators.faults import Fault
 from simulators.instruments import Instrument, kind_of
 from simulators.probes import Probes
+from simulators.sensors import Sensors
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +26,7 @@ class Packet:
 @dataclass(slots=True)
 class _Stream:
     instrument: Instrument
+    sensors: Sensors | None  # None if it sends engineering units
     phase: float  # s: no two instruments sample in step
     rng: np.random.Generator  # for stamps and faults, which so leave the noise as it is
     samples: int = 0
@@ -57,7 +59,7 @@ class Rig:
             noise, chance = np.random.default_rng([seed, number, take + 1]).spawn(2)
             instrument = kind_of(cell, source)(cell, source, self.probes, hardware, noise)
             phase = (instrument.jitter + hardware.uniform(0, 0.5)) / float(source.rate)
-            self._streams.append(_Stream(instrument, phase, chance))
+            self._streams.append(_Stream(instrument, self._sensors(instrument), phase, chance))
 
     def advance(self, until: float, *, buffered: bool = False) -> list[Packet]:
         """The messages due by then, in order. `buffered` sends each source's as one block."""
@@ -65,13 +67,24 @@ class Rig:
         self.time = until
         return [packet for _, packet in sorted(due, key=lambda each: each[0])]
 
+    def _sensors(self, instrument: Instrument) -> Sensors | None:
+        source = instrument.source
+        if not source.conversions:
+            return None
+        typical = self.probes.true_readings(1)[list(source.columns)]
+        try:
+            return Sensors(instrument.channels, source.conversions, typical)
+        except ValueError as error:
+            raise InputError.at(self.cell.cell_file.name, "conversions", str(error)) from None
+
     def _run(self, stream: _Stream, until: float, buffered: bool) -> Iterator[tuple[float, Packet]]:
         instrument, source = stream.instrument, stream.instrument.source
         taken = math.floor(until * float(source.rate) + 1e-6)
-        rows = max(1, round(instrument.block_seconds * float(source.rate)))
+        block_seconds = 0 if source.format else instrument.block_seconds  # only ours has blocks
+        rows = max(1, round(block_seconds * float(source.rate)))
         if buffered:
             rows = max(1, taken - stream.samples)
-        encode = encode_block if buffered or instrument.block_seconds else encode_sample
+        encode = encode_block if buffered or block_seconds else encode_sample
         while stream.samples + rows <= taken:
             times = stream.phase + (stream.samples + np.arange(rows)) / float(source.rate)
             stream.samples += rows
@@ -100,6 +113,7 @@ class Rig:
         dt = 1 / float(source.rate)
         stamp = self.epoch + float(times[0]) + instrument.jitter * dt * stream.rng.uniform(-1, 1)
         names = tuple(channel.name for channel in instrument.channels)
-        return Message(
-            source.name, stream.seq, stamp, dt, names, instrument.digitise(signal), valve
-        )
+        samples = instrument.digitise(signal)
+        if stream.sensors:
+            samples = stream.sensors.raw(samples)
+        return Message(source.name, stream.seq, stamp, dt, names, samples, valve)

@@ -4,12 +4,17 @@ from typing import Protocol
 
 from config.catalogue import Phrase
 
+# Silence is counted in waits of this many seconds, so that a stall of our own counts as only one.
+POLL_INTERVAL = 0.25
 
-class Listener(Protocol):
+
+class Watcher(Protocol):
     @property
     def patience(self) -> float:
         """Seconds of silence after which a connection is taken for dead."""
 
-    def on_payload(self, payload: bytes) -> None: ...
-
     def on_error(self, cause: Phrase) -> None: ...
+
+
+class Listener(Watcher, Protocol):
+    def on_payload(self, payload: bytes) -> None: ...

@@ -2,15 +2,19 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Collection, Coroutine, Iterator
 from contextlib import AsyncExitStack, suppress
 
 import aiomqtt
 
-from acquisition.transports.listener import Listener
+from acquisition.transports.credentials import CredentialError, read_login
+from acquisition.transports.listener import Watcher
+from acquisition.transports.mqtt_errors import explain_refusal
+from config.access import OPEN_ACCESS, MqttAccess
 from config.address import MqttAddress
-from config.catalogue import say
+from config.catalogue import Phrase, say
 
+_REFUSED = 0x80  # in place of the granted QoS
 _RETRY = 0.5  # s
 _KEEPALIVE = 5  # s
 # Past this many unread messages the client drops new ones, which shows as a gap in seq.
@@ -21,43 +25,78 @@ _client_log = logging.getLogger(f"{__name__}.client")
 _client_log.disabled = True
 
 
-async def subscribe_mqtt(address: MqttAddress, listener: Listener) -> None:
-    async def receive(client: aiomqtt.Client) -> None:
-        await client.subscribe(address.topic, qos=1)
-        async for message in client.messages:
-            if not message.retain:  # the broker's copy of an old message is not live data
-                listener.on_payload(message.payload)
+class Client(aiomqtt.Client):
+    def backlog(self) -> Iterator[aiomqtt.Message]:
+        """`messages` gives one in three turns of the loop, but one can arrive in every turn."""
+        while not self._queue.empty():
+            yield self._queue.get_nowait()
 
-    def report(cause: str) -> None:
-        listener.on_error(say("sources.unreachable", address=address, detail=cause))
 
-    await stay_connected(address.host, address.port, receive, report)
+async def subscribe_topics(
+    address: MqttAddress,
+    topics: Collection[str],
+    watcher: Watcher,
+    on_payload: Callable[[str, bytes], None],
+) -> None:
+    async def receive(client: Client) -> None:
+        grants = await client.subscribe([(topic, 1) for topic in topics])
+        refused = [topic for topic, grant in zip(topics, grants, strict=False) if grant == _REFUSED]
+        if refused:
+            watcher.on_error(say("sources.topic_refused", address=address.broker, topic=refused[0]))
+        note = say("sources.nothing_sent", address=address)
+        unheard = asyncio.get_running_loop().call_later(watcher.patience, watcher.on_error, note)
+        try:
+            if refused:
+                unheard.cancel()
+            async for first in client.messages:
+                for message in (first, *client.backlog()):
+                    # The broker's copy of an old message is not live data.
+                    if not message.retain and message.topic.value in topics:
+                        unheard.cancel()
+                        on_payload(message.topic.value, message.payload)
+        finally:
+            unheard.cancel()
+
+    await stay_connected(address.host, address.port, receive, watcher.on_error, address.access)
 
 
 async def stay_connected(
     host: str,
     port: int,
-    session: Callable[[aiomqtt.Client], Coroutine[object, object, None]],
-    on_error: Callable[[str], None],
+    session: Callable[[Client], Coroutine[object, object, None]],
+    on_error: Callable[[Phrase], None],
+    access: MqttAccess = OPEN_ACCESS,
+    will: aiomqtt.Will | None = None,
 ) -> None:
     """Runs `session` on one connection after another: aiomqtt does not reconnect by itself."""
     this_task = asyncio.current_task()
+    broker = MqttAddress(host, port, "", access).broker
     while True:
-        client = aiomqtt.Client(
-            host,
-            port,
-            keepalive=_KEEPALIVE,
-            timeout=_KEEPALIVE,
-            max_queued_incoming_messages=_MOST_QUEUED,
-            logger=_client_log,
-        )
+        is_connected = False
         try:
+            login = await asyncio.to_thread(read_login, access)
+            client = Client(
+                host,
+                port,
+                username=access.username,
+                password=login.password,
+                tls_context=login.tls,
+                will=will,
+                keepalive=_KEEPALIVE,
+                timeout=_KEEPALIVE,
+                max_queued_incoming_messages=_MOST_QUEUED,
+                logger=_client_log,
+            )
             async with AsyncExitStack() as connection:
                 # Connecting runs in a thread, and leaves a half-made client if it is cut short.
                 await _in_own_task(connection.enter_async_context(client), interrupt=False)
+                is_connected = True
                 await _in_own_task(session(client), interrupt=True)
+        except CredentialError as error:
+            on_error(error.cause)
         except aiomqtt.MqttError as error:
-            on_error(str(error))
+            lost = say("sources.lost", address=broker)
+            on_error(lost if is_connected else explain_refusal(error, broker, access))
         if this_task and this_task.cancelling():  # it came while the client was disconnecting
             raise asyncio.CancelledError
         await asyncio.sleep(_RETRY)

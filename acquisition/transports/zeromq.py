@@ -4,15 +4,19 @@ import asyncio
 
 import zmq
 import zmq.asyncio
+from zmq.utils.monitor import parse_monitor_message
 
-from acquisition.transports.listener import Listener
+from acquisition.transports.credentials import CredentialError, curve_options
+from acquisition.transports.listener import POLL_INTERVAL, Listener
 from acquisition.wire import MAX_MESSAGE_BYTES
 from config.address import ZmqAddress
-from config.catalogue import say
+from config.catalogue import Phrase, say
 
-_OPTIONS = {
+_OPTIONS: dict[int, int | bytes] = {
     zmq.SUBSCRIBE: b"",
     zmq.LINGER: 0,
+    zmq.CONNECT_TIMEOUT: 3000,
+    zmq.HANDSHAKE_IVL: 5000,
     # Past this many unread messages the publisher drops them, which shows as a gap in seq.
     zmq.RCVHWM: 5000,
     # Above the wire format's own limit, so that most oversized messages arrive and are counted.
@@ -24,6 +28,14 @@ _OPTIONS = {
     zmq.TCP_KEEPALIVE_INTVL: 1,
     zmq.TCP_KEEPALIVE_CNT: 3,
 }
+_EVENTS = (
+    zmq.EVENT_CONNECT_RETRIED
+    | zmq.EVENT_HANDSHAKE_SUCCEEDED
+    | zmq.EVENT_HANDSHAKE_FAILED_AUTH
+    | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
+    | zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
+    | zmq.EVENT_DISCONNECTED
+)
 _RETRY = 0.1  # s
 
 
@@ -33,28 +45,61 @@ async def subscribe_zmq(address: ZmqAddress, listener: Listener) -> None:
             # After a protocol error, such as an oversized message, libzmq never reconnects a
             # socket. A new one for every connection treats all disconnections alike.
             with context.socket(zmq.SUB) as socket:
-                await _receive_until_disconnected(socket, address, listener)
-            listener.on_error(say("sources.lost", address=address))
+                try:
+                    _configure(socket, address)
+                    listener.on_error(await _receive_until_disconnected(socket, address, listener))
+                except CredentialError as error:
+                    listener.on_error(error.cause)
             await asyncio.sleep(_RETRY)
+
+
+def _configure(socket: zmq.asyncio.Socket, address: ZmqAddress) -> None:
+    for option, value in (_OPTIONS | (curve_options(address.keys) if address.keys else {})).items():
+        socket.setsockopt(option, value)
+    socket.setsockopt(zmq.IPV6, ":" in address.host)
 
 
 async def _receive_until_disconnected(
     socket: zmq.asyncio.Socket, address: ZmqAddress, listener: Listener
-) -> None:
-    for option, value in _OPTIONS.items():
-        socket.setsockopt(option, value)  # type: ignore[arg-type]
-    socket.setsockopt(zmq.IPV6, ":" in address.host)
-    with socket.get_monitor_socket(zmq.EVENT_DISCONNECTED) as disconnections:
+) -> Phrase:
+    """Gives the cause. Only the socket's monitor tells a refused key from silence."""
+    with socket.get_monitor_socket(_EVENTS) as events:
         poller = zmq.asyncio.Poller()
         poller.register(socket, zmq.POLLIN)
-        poller.register(disconnections, zmq.POLLIN)
+        poller.register(events, zmq.POLLIN)
         socket.connect(str(address))
-        # A source that has yet to start may be waited for; one that stops gets a new connection.
-        patience_ms = None
+        is_connected = has_sent = False
+        silence = 0.0
         try:
-            while socket in dict(await poller.poll(patience_ms)):
-                listener.on_payload((await socket.recv_multipart())[-1])
-                patience_ms = round(1000 * listener.patience)
-                await asyncio.sleep(0)  # neither call above yields while there is a backlog
+            # A source that has yet to start is waited for; one that stops gets a new connection.
+            while not has_sent or silence < listener.patience:
+                ready = dict(await poller.poll(round(1000 * POLL_INTERVAL)))
+                if socket in ready:
+                    listener.on_payload((await socket.recv_multipart())[-1])
+                    has_sent, silence = True, 0.0
+                    await asyncio.sleep(0)  # neither call above yields while there is a backlog
+                elif events in ready:
+                    event = parse_monitor_message(await events.recv_multipart())["event"]
+                    if event != zmq.EVENT_HANDSHAKE_SUCCEEDED:
+                        return _explain(event, address, is_connected)
+                    is_connected = True
+                elif is_connected:
+                    silence += POLL_INTERVAL
+                    if not has_sent and silence >= listener.patience:
+                        listener.on_error(say("sources.nothing_sent", address=address))
+            return say("sources.lost", address=address)
         finally:
             socket.disable_monitor()
+
+
+def _explain(event: int, address: ZmqAddress, was_connected: bool) -> Phrase:
+    if was_connected:
+        return say("sources.lost", address=address)
+    if event == zmq.EVENT_CONNECT_RETRIED:
+        return say("sources.no_listener", address=address)
+    if event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
+        return say("sources.key_refused", address=address)
+    # A publisher that cannot decrypt the greeting just hangs up, as may one with no CURVE at all.
+    if address.keys:
+        return say("sources.wrong_server_key", address=address)
+    return say("sources.wants_curve", address=address)

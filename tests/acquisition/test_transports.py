@@ -79,7 +79,7 @@ def test_zeromq_takes_the_last_part_and_outlives_its_publisher():
 
     inbox = play(scenario)
     assert set(inbox.payloads) == {b"first", b"second"}
-    assert inbox.errors[0] == f"Lost the connection to {address}."
+    assert f"Lost the connection to {address}." in inbox.errors
 
 
 def test_zeromq_is_not_silenced_by_an_oversized_message():
@@ -143,7 +143,7 @@ def test_mqtt_waits_for_mosquitto_and_outlives_its_restart(mosquitto):
 
     inbox = play(scenario)
     assert set(inbox.payloads) == {b"first", b"second"}
-    assert f"No connection to {address}" in inbox.errors[0]
+    assert inbox.errors[0] == f"Lost the connection to {address.broker}."
 
 
 @pytest.mark.parametrize("broker", ["mosquitto", "in-process"])
