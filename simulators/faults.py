@@ -48,6 +48,24 @@ class Stuck(Fault):
         return np.full_like(signal, size)
 
 
+class Step(Fault):
+    """`sizes` is the offset."""
+
+    def disturb(self, ages: Floats, signal: Floats, size: float, rng: Generator) -> Floats:
+        return signal + size
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spikes(Fault):
+    """`sizes` is the height. One lasts `seconds`, and the next begins `every` seconds later."""
+
+    seconds: float
+    every: float
+
+    def disturb(self, ages: Floats, signal: Floats, size: float, rng: Generator) -> Floats:
+        return signal + size * (ages % self.every < self.seconds)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Drift(Fault):
     """`sizes` is the change a second. It turns back every `turn` seconds, to stay in range."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from config.cell import Source
 from config.errors import InputError, unknown
 from simulators.faults import (
     Drift,
@@ -12,6 +13,8 @@ from simulators.faults import (
     Noise,
     Oscillation,
     Outage,
+    Spikes,
+    Step,
     Stuck,
     Throttle,
     ValveMoved,
@@ -47,12 +50,20 @@ class _Aim:
     def measuring(self, si: str, among: Sequence[int]) -> list[int]:
         return [column for column in among if self.cell.channels[column].unit.measures(si)]
 
-    def source_of(self, column: int) -> str:
-        return self.cell.channels[column].source
+    def source_with(self, column: int) -> Source:
+        return next(source for source in self.cell.sources if column in source.columns)
 
-    def noisier(self, column: int, times: float) -> Noise:
-        rate = next(source.rate for source in self.cell.sources if column in source.columns)
-        return Noise(sizes={column: times * self.noise[column] * math.sqrt(rate / NOISE_RATE)})
+    def sizes(self, columns: Sequence[int], times: float) -> dict[int, float]:
+        return {column: times * self.noise[column] for column in columns}
+
+    def noisier(self, columns: Sequence[int], times: float) -> Noise:
+        """The columns are of one source."""
+        rate = self.source_with(columns[0]).rate
+        return Noise(sizes=self.sizes(columns, times * math.sqrt(rate / NOISE_RATE)))
+
+    def hertz(self, wanted: float) -> float:
+        """Lower where the frames are too slow to show it."""
+        return wanted * min(1, float(self.cell.window.frame_rate) / 5)
 
 
 def _leaking_line(aim: _Aim) -> Fault:
@@ -83,8 +94,22 @@ def _speed_drift(aim: _Aim) -> Fault:
 
 def _inlet_oscillation(aim: _Aim) -> Fault:
     columns = aim.feeding(*_INLET_PRESSURES) or aim.rake("dp_t0", "Pa")
-    hertz = min(0.7, 0.14 * float(aim.cell.window.frame_rate))
-    return Oscillation(sizes={column: 5 * aim.noise[column] for column in columns}, hertz=hertz)
+    return Oscillation(sizes=aim.sizes(columns, 5), hertz=aim.hertz(0.7))
+
+
+def _loose_connector(aim: _Aim) -> Fault:
+    column, window = aim.probe("T_t1", "K", 3), aim.cell.window
+    seconds = 1 / float(min(window.frame_rate, aim.source_with(column).rate))
+    return Spikes(sizes=aim.sizes([column], 40), seconds=seconds, every=window.seconds / 5)
+
+
+def _ground_loop(aim: _Aim) -> Fault:
+    columns = aim.source_with(aim.probe("T_t1", "K")).columns
+    return Oscillation(sizes=aim.sizes(columns, 4), hertz=aim.hertz(1.3))
+
+
+def _zero_shift(aim: _Aim) -> Fault:
+    return Step(sizes=aim.sizes(aim.source_with(aim.probe("dp_s2", "Pa")).columns, 8))
 
 
 def _scanner_out_of_run(aim: _Aim) -> Fault:
@@ -98,18 +123,23 @@ def _scanner_out_of_run(aim: _Aim) -> Fault:
 SCENARIOS: dict[str, Callable[[_Aim], Fault]] = {
     "steady": lambda _: Fault(),
     "preload": lambda _: Fault(),
-    "noisy-probe": lambda aim: aim.noisier(aim.probe("dp_t0", "Pa", 2), 3),
+    "noisy-probe": lambda aim: aim.noisier([aim.probe("dp_t0", "Pa", 2)], 3),
     "leaking-line": _leaking_line,
     "open-thermocouple": _open_thermocouple,
     "frozen-channel": _frozen_channel,
     "speed-drift": _speed_drift,
     "inlet-oscillation": _inlet_oscillation,
-    "fuel-meter-noise": lambda aim: aim.noisier(aim.probe("W_f", "kg/s"), 3),
+    "fuel-meter-noise": lambda aim: aim.noisier([aim.probe("W_f", "kg/s")], 3),
+    "probe-step": lambda aim: Step(sizes=aim.sizes([aim.probe("dp_s2", "Pa", 2)], 10)),
+    "loose-connector": _loose_connector,
+    "noisy-source": lambda aim: aim.noisier(aim.source_with(aim.probe("dp_t0", "Pa")).columns, 2),
+    "ground-loop": _ground_loop,
+    "zero-shift": _zero_shift,
     "low-power": lambda _: Throttle(target=0.3),
     "lost-messages": lambda aim: MessageLoss(
-        source=aim.source_of(aim.probe("dp_t0", "Pa")), share=0.3
+        source=aim.source_with(aim.probe("dp_t0", "Pa")).name, share=0.3
     ),
-    "dead-source": lambda aim: Outage(source=aim.source_of(aim.probe("T_t1", "K"))),
+    "dead-source": lambda aim: Outage(source=aim.source_with(aim.probe("T_t1", "K")).name),
     "scanner-out-of-run": _scanner_out_of_run,
     "throttle-move": lambda _: Throttle(target=0.9, seconds=8),
     "engine-off": lambda _: Throttle(target=0),

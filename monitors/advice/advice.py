@@ -1,0 +1,79 @@
+"""One piece of advice, and its record under the public field names."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from config.catalogue import join, say
+from monitors.judge import Assessment
+from monitors.subjects import Check, Finding, SubjectKind
+
+Look = Literal["drift", "step", "spike", "oscillation", "noise", "unclear"]
+Kind = (
+    Look
+    | Literal["frozen", "bias", "error_limit", "undefined"]
+    | Literal["waiting", "silent", "clock", "valve", "lost_samples", "no_readings"]
+    | Literal["filling", "no_baseline"]
+)
+Culprit = Literal["probe", "source", "plant", "unclear"]
+Remedy = Literal["matched_range", "parallel_meters", "segments", "preload", "nearby_reference"]
+
+_MOST_NAMED = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Advice:
+    """`message` is short enough for the banner, and `detail` adds to it.
+
+    `shared_by` names the others with the same cause, worst first. `frequency` is in Hz, and
+    `clears_in` in seconds. `shares` ranks the parameters behind a result.
+    """
+
+    subject_kind: SubjectKind
+    subject: str
+    kind: Kind
+    culprit: Culprit
+    message: str
+    detail: str | None = None
+    shared_by: tuple[str, ...] = ()
+    frequency: float | None = None
+    clears_in: float | None = None
+    shares: tuple[tuple[str, float], ...] = ()
+    remedy: Remedy | None = None
+
+
+def advice_record(advice: Advice) -> dict[str, Any]:
+    return {name: getattr(advice, name) for name in Advice.__slots__} | {
+        "shared_by": list(advice.shared_by[:_MOST_NAMED]),
+        "shared_count": len(advice.shared_by),
+        "shares": [{"parameter": name, "share": share} for name, share in advice.shares],
+    }
+
+
+def subjects_of(reasons: Iterable[Finding], check: Check, kind: SubjectKind) -> list[str]:
+    return [each.subject for each in reasons if (each.check, each.subject_kind) == (check, kind)]
+
+
+def columns_of(assessment: Assessment, reasons: Iterable[Finding], check: Check) -> list[int]:
+    column_of = {channel.name: column for column, channel in enumerate(assessment.cell.channels)}
+    return [column_of[name] for name in subjects_of(reasons, check, "channel")]
+
+
+def seconds_to_leave(assessment: Assessment, stop: int) -> float:
+    """Until the window's first `stop` frames are out of it. It has to fill before any leaves."""
+    extent = assessment.extent
+    return assessment.cell.window.time_of(extent.length - extent.frames + stop)
+
+
+def with_countdown(message: str, clears_in: float | None) -> str:
+    if clears_in is None:
+        return message
+    return join([message, say("advice.clears", seconds=math.ceil(clears_in))], "sentences")
+
+
+def also(names: Sequence[str], most: int = 6) -> str | None:
+    """A sentence naming those that share a cause."""
+    if len(names) > most:
+        return say("advice.also_more", names=join(names[:most]), more=len(names) - most)
+    return say("advice.also", names=join(names)) if names else None

@@ -1,0 +1,131 @@
+"""What one channel's frames look like: the shape that explains them at the least cost."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from acquisition.frames import Flags, Floats
+from monitors.advice.advice import Look
+from monitors.advice.fits import Stretch, fit_burst, fit_change, fit_wave, residual, running
+
+_SURE = 12  # a gain that chance seldom gives
+_EDGE = 7  # the cost of each edge that a shape is free to place
+_OUTLIER = 4  # standard deviations
+_BRIEF = 0.5  # s: the longest spike, and the longest rise of a step
+_CALM = 3  # s of quiet before a disturbance is called over
+_FEWEST_CYCLES = 1.5
+_ROUGH = 0.15  # 1 − lag-1 correlation; below this a series wanders and is not broadband
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """`forms` has the fitted curves as columns; noise and spikes have only their frames, `where`.
+
+    It is `over` from that frame on, if it has ended. `frequency` is in Hz.
+    """
+
+    look: Look
+    where: Flags
+    forms: Floats | None = None
+    over: int | None = None
+    frequency: float | None = None
+
+
+Candidate = tuple[Shape, Floats, float]  # with what it leaves unexplained, and its own cost
+
+
+def shape_of(series: Floats, present: Flags, frame_rate: float) -> Shape:
+    """`series` is in units of its normal scatter, with its mean taken off and 0 in its gaps."""
+    brief = max(2, round(_BRIEF * frame_rate))
+    centred = (series - np.median(series[present])) * present
+    burst = fit_burst(centred, present)
+    look: Look = "spike" if len(burst) <= brief else "noise"
+    where = burst.flags(len(series)) | (burst.gain < _SURE)
+    candidates = (
+        (Shape(look if burst.gain >= _SURE else "noise", where, over=_end(burst)), centred, 0.0),
+        *_spikes(centred, brief),
+        *_changes(series, present, brief),
+        *_waves(series, present, burst, frame_rate),
+    )
+    shape, left, _ = min(candidates, key=lambda each: _cost(each[1], present) + each[2])
+    if not _explains(shape, series, left, present):
+        shape = Shape("unclear", present, series[:, None], over=0)
+    return replace(shape, over=_confirm_end(shape.over, series, present, frame_rate))
+
+
+def is_broadband(series: Floats) -> Flags:
+    """For one series, or for each column."""
+    steps = np.diff(series, axis=0)
+    rough: Flags = (steps * steps).sum(axis=0) >= 2 * _ROUGH * (series * series).sum(axis=0)
+    return rough
+
+
+def _cost(left: Floats, present: Flags) -> float:
+    """Whatever a shape leaves may still have one noisy stretch, at the price of its edges."""
+    return float(left @ left) - max(0, fit_burst(left, present).gain - 2 * _EDGE)
+
+
+def _end(stretch: Stretch) -> int | None:
+    return stretch.stop if stretch.ending > _SURE else None
+
+
+def _spikes(centred: Floats, brief: int) -> Iterator[Candidate]:
+    outlying = np.abs(centred) > _OUTLIER
+    edges = np.flatnonzero(np.diff(outlying, prepend=False, append=False))
+    widths = edges[1::2] - edges[::2]
+    if len(widths) and widths.max() <= brief:
+        cost = 2 * _EDGE * len(widths) + 3 * widths.sum()
+        yield Shape("spike", outlying, over=int(edges[-1])), centred * ~outlying, cost
+
+
+def _changes(series: Floats, present: Flags, brief: int) -> Iterator[Candidate]:
+    frames = len(series)
+    for change in ("pulse", "ramp", "sawtooth"):
+        stretch, form = fit_change(series, present, change)
+        look: Look = "step" if change == "pulse" else "drift"
+        over, edges = _end(stretch), 2
+        if change == "pulse" and over is None:
+            over = stretch.start  # the level has moved and stayed
+        if len(stretch) <= brief:
+            look = "step" if change == "ramp" else "spike"
+        if change != "ramp" and (stretch.start == 0 or stretch.stop == frames):
+            edges = 1
+        # A ramp can mimic a step, so it has to do clearly better.
+        cost = _EDGE * (edges if change == "pulse" else 1.5 if change == "ramp" else 2.5)
+        shape = Shape(look, stretch.flags(frames), form[:, None], over)
+        yield shape, residual(series, present, form), cost
+
+
+def _waves(
+    series: Floats, present: Flags, burst: Stretch, frame_rate: float
+) -> Iterator[Candidate]:
+    # A short wave is lost in the spectrum of the whole window, and a weak one makes no burst.
+    for guess in (burst, replace(burst, start=0, stop=len(series))):
+        stretch, cycles, forms = fit_wave(series, present, guess)
+        if cycles * len(stretch) >= _FEWEST_CYCLES:
+            where = stretch.flags(len(series))
+            shape = Shape("oscillation", where, forms, _end(stretch), cycles * frame_rate)
+            yield shape, residual(series, present, forms), 4 * _EDGE
+
+
+def _explains(shape: Shape, series: Floats, left: Floats, present: Flags) -> bool:
+    if shape.look == "noise":
+        return bool(is_broadband(series[shape.where & present]))
+    normal = present.sum()
+    return bool(left @ left - normal <= 0.4 * (series @ series - normal) + 3 * math.sqrt(normal))
+
+
+def _confirm_end(over: int | None, series: Floats, present: Flags, frame_rate: float) -> int | None:
+    """The frames since must be quiet, and for longer where the shape missed the true end."""
+    if over is None:
+        return None
+    newest_first = ((series - series[present][-1]) * present)[::-1]
+    count = running(present[::-1].astype(np.float64))
+    squares = running(newest_first**2) - running(newest_first) ** 2 / np.maximum(count, 1)
+    restless = np.flatnonzero(squares > 1.3 * count + 2 * _SURE)
+    quiet = min(len(series) - over, restless[0] - 1 if len(restless) else len(series))
+    missed = len(series) - over - quiet
+    needed = max(_CALM * frame_rate, 8) + min(missed, len(series) / 6)
+    return int(len(series) - quiet) if quiet >= needed and count[quiet] >= 8 else None
