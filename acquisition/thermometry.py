@@ -104,14 +104,14 @@ def thermocouple_curve(letter: ThermocoupleType) -> Curve:
     if letter == "K":
         a0, a1, a2 = _K_BUMP
         emf += np.where(celsius > 0, a0 * np.exp(a1 * (celsius - a2) ** 2), 0)
-    return _with_margin(celsius, emf, _EMF_ROUNDING)
+    return _with_margin(celsius, emf.astype(float), _EMF_ROUNDING)
 
 
 @cache
 def platinum_curve() -> Curve:
     """R / R0, by Callendar and Van Dusen."""
     t = _steps(*_PLATINUM_RANGE)
-    ratio = np.asarray(1 + _A * t + _B * t**2 + np.where(t < 0, _C * (t - 100) * t**3, 0), float)
+    ratio = 1 + _A * t + _B * t**2 + np.where(t < 0, _C * (t - 100) * t**3, 0)
     return _with_margin(t, ratio, _RATIO_ROUNDING)
 
 
