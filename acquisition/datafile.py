@@ -1,151 +1,169 @@
-"""A recorded data file, framed by the same rules as live data."""
+"""A recorded data file, framed by the same rules as live data, a little at a time."""
 
-import math
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
-from acquisition.frames import Floats, Frames, Screen, average
-from acquisition.grid import RATE_TOLERANCE, SampleGrid
+from acquisition.files.matching import Match, match_channels, twins_differ
+from acquisition.files.resampling import find_resampling
+from acquisition.files.rowframer import RowFramer
+from acquisition.files.timecolumn import find_time
+from acquisition.files.timeline import Clock, Timeline
+from acquisition.frames import Floats, Frames, Screen
+from acquisition.grid import RATE_TOLERANCE
 from config.cell import Cell
-from config.errors import InputError, closest
-from config.load import exact_rate
-from config.table import Row, Table, from_text
-from config.text import read_text
+from config.errors import closest
+from config.formats import open_table
+from config.numerals import is_among
+from config.reading import DETECT, ReadOptions
+from config.table import Block, Column, listed
 
-_MISSING = {"", "#n/a", "n/a", "na", "null", "over"}
-_LATEST = 1e11  # s
-_RATES = (0.001, 1e6)  # Hz
+_PACE_ROWS = 5000
+_MOST_PACE_BLOCKS = 16
+_MOST_SUGGESTIONS = 12
 
 
-@dataclass(frozen=True, slots=True)
 class DataFile:
-    """`stretches` are parted by gaps longer than a window. `notes` say what was left aside."""
+    """Opening it reads enough to know its `rate`; `frames` reads it through, as often as asked.
 
-    rate: Fraction
-    stretches: list[Frames]
-    notes: list[str]
+    `notes` say what was assumed, and `columns` which of the channels it has.
+    `name` is what messages call the file, if not its path.
+    """
 
-
-def read_data_file(path: Path, cell: Cell) -> DataFile:
-    """Read delimited text: a `time` column in seconds, and channels in their own units."""
-    table = Table(read_text(path))
-    time_column, columns = _find_columns(table, cell)
-    times: list[float] = []
-    rows: list[Floats] = []
-    for row in table.rows():
-        if len(row.cells) < len(table.header.cells):
-            cause = f"{len(row.cells)} cells, but the header has {len(table.header.cells)}."
-            raise table.error(row, None, cause)
-        times.append(_time(table, row, time_column, times[-1] if times else -math.inf))
-        rows.append(np.array([_sample(table, row, column) for column in columns]))
-    if not rows:
-        raise table.error(table.header, None, "there are no rows of data below the header.")
-    rate = _rate(path, np.array(times), cell.window.frame_rate)
-    samples = Screen(cell.channels)(np.array(rows))
-    stretches = list(_frame(times, samples, rate, cell))
-    notes = list(_notes(table, cell, time_column, columns))
-    if rate < min(cell.window.frame_rate, max(source.rate for source in cell.sources)):
-        notes.append(
-            f"rows are {float(1 / rate):g} s apart, slower than the frames. Check that time is in "
-            "seconds and that each row is a frame's average, or S will not compare"
-        )
-    present = np.count_nonzero(~np.isnan(samples))
-    if surplus := present - sum(int(frames.samples.sum()) for frames in stretches):
-        notes.append(f"{surplus} samples came faster than the file's rate and were left out")
-    return DataFile(rate, stretches, [f"{path}: {note}." for note in notes])
-
-
-def _find_columns(table: Table, cell: Cell) -> tuple[int, list[int | None]]:
-    """The time column, and for each of the cell's channels its column if it has one."""
-    header = [from_text(name) for name in table.header.cells]
-
-    def find(name: str, among: list[str]) -> int | None:
-        if among.count(name) > 1:
-            raise table.error(table.header, None, f'there are two columns "{name}".')
-        return among.index(name) if name in among else None
-
-    folded = [name.casefold() for name in header]
-    time_column = find("time", folded)
-    if time_column is None:
-        raise table.error(table.header, None, 'the header needs a column "time", in seconds.')
-    names = [channel.name for channel in cell.channels]
-    # Case matters only where it is all that tells two channels, or two columns, apart.
-    spellings = Counter(name.casefold() for name in names)
-    columns = [
-        find(name, header)
-        if name in header or spellings[name.casefold()] > 1
-        else find(name.casefold(), folded)
-        for name in names
-    ]
-    if all(column is None for column in columns):
-        cause = (
-            f'no column is named after a channel of the cell, such as "{cell.channels[0].name}".'
-        )
-        raise table.error(table.header, None, cause)
-    return time_column, columns
-
-
-def _notes(table: Table, cell: Cell, time_column: int, columns: list[int | None]) -> Iterator[str]:
-    used = {time_column, *columns}
-    unused = [name for column, name in enumerate(table.header.cells) if name and column not in used]
-    for channel, column in zip(cell.channels, columns, strict=True):
-        if column is None:
-            match = closest(channel.name, unused)
-            yield f"no column for channel {channel.name}" + (
-                f' (is it "{match}"?)' if match else ""
+    def __init__(
+        self, path: Path, cell: Cell, options: ReadOptions = DETECT, name: str | None = None
+    ) -> None:
+        self.path, self._cell = path, cell
+        self._table = table = open_table(path, options, name=name)
+        self.name = table.name
+        if not table.head:
+            raise table.error(
+                table.header_line, None, "there are no rows of data below the header."
             )
-    if unused:
-        yield f"skipped columns that are not channels: {', '.join(unused)}"
+        self._matches = self._match()
+        self._screen = Screen(cell.channels)
+        sampled = [each for match in self._matches for each in (match.column, *match.twins)]
+        self._time = time = find_time(table, set(sampled))
+        self._numbers = [match.column for match in self._matches]
+        self._numbers += [twin for match in self._matches for twin in match.twins]
+        self._numbers += [*time.twins, time.column] if time and time.is_numeric else []
+        self._texts = time.columns if time and not time.is_numeric else []
+        first = self._first_blocks()
+        rates = [source.rate for source in cell.sources]
+        self._timeline = Timeline(table, time, sampled, first, cell.window, rates)
+        self.rate: Fraction = self._timeline.pace.rate
+        self.start = self._timeline.pace.first
+        self.columns = [match.place for match in self._matches]
+        notes = (*self._assumptions(), *self._column_notes(), *self._warnings(first[0]))
+        self.notes = [f"{self.name}: {note}." for note in notes]
+
+    @property
+    def left_out(self) -> list[str]:
+        """The rows that the latest pass of `frames` did not use."""
+        return [f"{self.name}: {note}." for note in self._table.left_out]
+
+    def frames(self, progress: Callable[[float], object] | None = None) -> Iterator[Frames]:
+        """In order, with gaps between some batches. `progress` is told the share read."""
+        clock = Clock(self._timeline)
+        framer = RowFramer(self.rate, self._cell.window, self.start, len(self._cell.channels))
+        for block in self._table.blocks(self._numbers, self._texts):
+            times, rows = clock.read(block)
+            placed = framer.add(times, self._samples(block)[rows])
+            if len(surplus := block.lines[rows][~placed]):
+                self._table.leave_out("faster than the file's rate", int(surplus[0]), len(surplus))
+            yield from framer.take()
+            if progress:
+                progress(block.done)
+        yield from framer.take(last=True)
+
+    def _match(self) -> list[Match]:
+        table, channels = self._table, self._cell.channels
+        if matches := match_channels(table, channels):
+            return matches
+        cause = (
+            f'no column is named after a channel of the cell, such as "{channels[0].name}". '
+            "Give --column CHANNEL=COLUMN, or --header-line if the names are on another line."
+        )
+        raise table.error(table.header_line, None, cause)
+
+    def _first_blocks(self) -> list[Block]:
+        first: list[Block] = []
+        for block in self._table.blocks(self._numbers, self._texts):
+            first.append(block)
+            if sum(len(b.lines) for b in first) >= _PACE_ROWS or len(first) == _MOST_PACE_BLOCKS:
+                break
+        return first
+
+    def _samples(self, block: Block) -> Floats:
+        count, channels = len(self._matches), self._cell.channels
+        self._require_twins_agree(block)
+        samples = np.full((len(block.lines), len(channels)), np.nan)
+        samples[:, self.columns] = block.numbers[:, :count]
+        for match in self._matches:
+            if (match.factor, match.offset) != (1, 0):
+                written = samples[:, match.place]
+                written[is_among(written, channels[match.place].sentinels)] = np.nan
+                samples[:, match.place] = written * match.factor + match.offset
+        return self._screen(samples)
+
+    def _require_twins_agree(self, block: Block) -> None:
+        pairs = [(match.column, twin) for match in self._matches for twin in match.twins]
+        pairs += [(self._time.column, twin) for twin in self._time.twins] if self._time else []
+        for column, twin in pairs:
+            ours, theirs = (block.numbers[:, self._numbers.index(each)] for each in (column, twin))
+            for row in np.flatnonzero((ours != theirs) & ~np.isnan(theirs))[:1]:
+                raise twins_differ(self._table, int(block.lines[row]), column.name, column, twin)
+
+    def _assumptions(self) -> Iterator[str]:
+        frame_rate, given = self._cell.window.frame_rate, self._table.options.rate
+        rows = ", each row a frame's average" if self.rate == frame_rate else ""
+        rows = ", averaged into frames" if self.rate > frame_rate else rows
+        rate = f"{float(self.rate):g} Hz{rows}"
+        yield "; ".join([*self._table.assumed, self._timeline.description, rate])
+        if given and abs(given / self.rate - 1) > RATE_TOLERANCE:
+            yield "it has times of its own, so --rate is not used; --time-column none ignores them"
+
+    def _column_notes(self) -> Iterator[str]:
+        channels = self._cell.channels
+        if converted := [
+            f"{channels[match.place].name} from {match.unit} to {channels[match.place].unit.text}"
+            for match in self._matches
+            if (match.factor, match.offset) != (1, 0)
+        ]:
+            yield f"converted {listed(converted)}"
+        used: set[Column] = {*self._numbers, *self._texts}
+        unused = [c.label for c in self._table.columns if c not in used and not c.is_blank]
+        found = set(self.columns)
+        lacking = [channel.name for place, channel in enumerate(channels) if place not in found]
+        for place, name in enumerate(lacking[:_MOST_SUGGESTIONS]):
+            if match := closest(name, unused):
+                lacking[place] += f' (is it "{match}"?)'
+        if lacking:
+            yield f"no column for channel{'s' * (len(lacking) > 1)} {listed(lacking)}"
+        if unused:
+            yield f"skipped columns that are not channels: {listed(unused)}"
+
+    def _warnings(self, block: Block) -> Iterator[str]:
+        channels = self._cell.channels
+        found = [find_resampling(values) for values in block.numbers[:_PACE_ROWS].T]
+        for kind in ("held", "interpolated"):
+            matches = (
+                match for match, each in zip(self._matches, found, strict=False) if each == kind
+            )
+            if names := [channels[match.place].name for match in matches]:
+                yield f"these look {kind}, which makes their S meaningless: {listed(names)}"
 
 
-def _time(table: Table, row: Row, column: int, previous: float) -> float:
-    time = table.number(row, column)
-    if not abs(time) < _LATEST:
-        raise table.error(row, column, f"{row.cells[column]} is not a time in seconds.")
-    if time <= previous:
-        cause = f"time should rise from row to row, but {row.cells[column]} follows {previous!r}."
-        raise table.error(row, column, cause)
-    return time
-
-
-def _sample(table: Table, row: Row, column: int | None) -> float:
-    if column is None or row.cells[column].lower() in _MISSING:
-        return math.nan
-    return table.number(row, column)
-
-
-def _rate(path: Path, times: Floats, frame_rate: Fraction) -> Fraction:
-    """The file's own rate, from the steps that are not gaps."""
-    if len(times) < 2:
-        return frame_rate
-    steps = np.diff(times)
-    # Their mean, in which jitter cancels; the median alone can be over 1 % out.
-    rate = 1 / float(steps[steps < 1.75 * np.median(steps)].mean())
-    if not _RATES[0] <= rate <= _RATES[1]:
-        cause = f"rows are {1 / rate:g} s apart. Time should be in seconds."
-        raise InputError.at(path, "column time", cause)
-    # With jitter of nearly half a step, some steps pass for gaps; the whole span is not misled.
-    overall = (len(times) - 1) / float(times[-1] - times[0])
-    if abs(overall / frame_rate - 1) <= RATE_TOLERANCE and rate < 1.1 * overall:
-        return frame_rate
-    multiple = frame_rate * round(rate / frame_rate)
-    return multiple if abs(multiple / rate - 1) <= RATE_TOLERANCE else exact_rate(rate)
-
-
-def _frame(times: list[float], samples: Floats, rate: Fraction, cell: Cell) -> Iterator[Frames]:
-    grid = SampleGrid(rate, cell.window.frame_rate, times[0])
-    placed = [grid.place(time, unbroken=False) for time in times]
-    kept = np.array([len(frame) > 0 for frame in placed])
-    numbers, values, counts = average(np.concatenate(placed), samples[kept])
-    breaks = np.flatnonzero(np.diff(numbers) > cell.window.length) + 1
-    for rows in np.split(np.arange(len(numbers)), breaks):
-        first, last = int(numbers[rows[0]]), int(numbers[rows[-1]])
-        frames = Frames.missing(first, last - first + 1, len(cell.channels))
-        frames.values[numbers[rows] - first] = values[rows]
-        frames.samples[numbers[rows] - first] = counts[rows]
-        yield frames
+def at_rate(cell: Cell, file_rate: Fraction) -> Cell:
+    """Coverage is against the file's own rate, unless a source is too slow to fill every frame."""
+    sources = (
+        replace(
+            each,
+            rate=min(each.rate, file_rate) if each.rate < cell.window.frame_rate else file_rate,
+        )
+        for each in cell.sources
+    )
+    return replace(cell, sources=tuple(sources))

@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.channel import Channel
+from config.numerals import SENTINEL_FLOOR, is_among
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Counts = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
-
-# Instruments send ±9.9e37 and 9.91e37 for overload and no reading; float32 rounds them a little.
-_SENTINEL_FLOOR = 9.89e37
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,11 +50,18 @@ class Screen:
     """Turns samples that are not readings into NaN: out of range, infinite, or a sentinel."""
 
     def __init__(self, channels: Sequence[Channel]) -> None:
-        self._low = np.maximum([channel.minimum for channel in channels], -_SENTINEL_FLOOR)
-        self._high = np.minimum([channel.maximum for channel in channels], _SENTINEL_FLOOR)
+        self._low = np.maximum([channel.minimum for channel in channels], -SENTINEL_FLOOR)
+        self._high = np.minimum([channel.maximum for channel in channels], SENTINEL_FLOOR)
+        self._columns_with: dict[tuple[float, ...], list[int]] = {}
+        for column, channel in enumerate(channels):
+            if channel.sentinels:
+                self._columns_with.setdefault(channel.sentinels, []).append(column)
 
     def __call__(self, samples: Floats) -> Floats:
-        return np.where((samples >= self._low) & (samples <= self._high), samples, np.nan)
+        inside = (samples >= self._low) & (samples <= self._high)
+        for sentinels, columns in self._columns_with.items():
+            inside[..., columns] &= ~is_among(samples[..., columns], sentinels)
+        return np.where(inside, samples, np.nan)
 
 
 def average(frame_of_row: Integers, samples: Floats) -> tuple[Integers, Floats, Counts]:

@@ -1,101 +1,150 @@
 """The channel table."""
 
+import csv
+import io
 import logging
 import math
+import re
 from collections.abc import Collection
+from itertools import chain
 from pathlib import Path
 
 from config.channel import Channel
-from config.errors import closest, unknown
-from config.table import Row, Table
-from config.text import TextFile, read_text
+from config.errors import InputError, closest, unknown
+from config.formats import is_text, open_table, table_of_text
+from config.headings import fold
+from config.numerals import AmbiguousNumberError
+from config.table import Column, Row, Table, from_text, quoted
+from config.text import MOST_WHOLE_BYTES, TextFile, read_text
 from config.units import UnitError, parse_unit
 
 _NEEDED = ("name", "source", "unit")
-_OPTIONAL = ("min", "max", "resolution", "alpha", "description")
+_OPTIONAL = ("min", "max", "resolution", "alpha", "sentinels", "description")
+# A comma parts two sentinels unless it could be a decimal comma.
+_BETWEEN_SENTINELS = re.compile(r"[;|\s]+|,(?!\d)")
 
 _log = logging.getLogger(__name__)
 
 
 def read_channel_table(path: Path) -> TextFile:
-    """As text, which is how a run file keeps it."""
-    return read_text(path)
+    """As text, which is how a run file keeps it. A row's number becomes its line's."""
+    if is_text(path):
+        return read_text(path)
+    table, text, line = open_table(path, headings=_NEEDED), io.StringIO(), 1
+    header = Row(table.header_line or 1, [column.heading for column in table.columns])
+    writer = csv.writer(text, lineterminator="\n")
+    for row in chain([header], table.rows()):
+        text.write("\n" * (row.line - line))
+        writer.writerow(row.cell(column.index).replace("\n", " ") for column in table.columns)
+        line = max(line, row.line) + 1
+        if text.tell() > MOST_WHOLE_BYTES:
+            raise table.error(None, None, f"it is over the limit of {MOST_WHOLE_BYTES >> 20} MB.")
+    return TextFile(str(path), text.getvalue())
 
 
 def parse_channels(file: TextFile, sources: Collection[str], alpha: float) -> tuple[Channel, ...]:
     """`alpha` serves channels that set none. With no `sources` declared, any name will do."""
-    table = Table(file)
+    table = table_of_text(file, _NEEDED)
     columns = _find_columns(table)
     channels: dict[str, Channel] = {}
     for row in table.rows():
         # Spreadsheets leave off empty cells at the end of a row, but the unit must be there.
-        if len(row.cells) <= max(columns[name] for name in _NEEDED):
-            raise table.error(row, None, "a channel needs a name, a source and a unit.")
-        row.cells.extend([""] * (len(table.header.cells) - len(row.cells)))
-        channel = _parse_channel(table, row, columns, alpha)
+        if len(row.cells) <= max(columns[name].index for name in _NEEDED):
+            raise table.error(row.line, None, "a channel needs a name, a source and a unit.")
+        entry = _Entry(table, row, columns)
+        channel = entry.channel(alpha)
         if channel.name in channels:
-            raise table.error(row, columns["name"], f'"{channel.name}" is listed twice.')
+            raise entry.error("name", f'"{channel.name}" is listed twice.')
         if sources and channel.source not in sources:
-            raise table.error(row, columns["source"], unknown("source", channel.source, sources))
+            raise entry.error("source", unknown("source", channel.source, sources))
         channels[channel.name] = channel
     if not channels:
-        raise table.error(table.header, None, "there are no channels below the header.")
+        raise table.error(table.header_line, None, "there are no channels below the header.")
+    for note in table.left_out:
+        if not note.endswith("a comment"):
+            _log.warning("%s: %s.", table.name, note)
     return tuple(channels.values())
 
 
-def _find_columns(table: Table) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    present = [written.lower() for written in table.header.cells]
+def _find_columns(table: Table) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    present = [fold(column.heading) for column in table.columns]
     lacking = [name for name in _NEEDED + _OPTIONAL if name not in present]
-    for column, written in enumerate(table.header.cells):
-        name = written.lower()
+    for column, name in zip(table.columns, present, strict=True):
         if not name:
             continue
         if name not in _NEEDED + _OPTIONAL:
             # A column of the user's own is harmless; a misspelt "max" would switch a check off.
-            if closest(name, lacking):
-                raise table.error(table.header, None, unknown("column", written, lacking))
-            _log.warning('%s: skipped the column "%s".', table.name, written)
+            if closest(fold(column.name), lacking):
+                cause = unknown("column", column.heading, lacking)
+                raise table.error(table.header_line, None, cause)
+            _log.warning('%s: skipped the column "%s".', table.name, column.heading)
             continue
         if name in columns:
-            raise table.error(table.header, None, f'there are two columns "{name}".')
+            raise table.error(table.header_line, None, f'there are two columns "{name}".')
         columns[name] = column
     for name in _NEEDED:
         if name not in columns:
-            raise table.error(table.header, None, f'the header needs a column "{name}".')
+            raise table.error(table.header_line, None, f'the header needs a column "{name}".')
     return columns
 
 
-def _parse_channel(table: Table, row: Row, columns: dict[str, int], alpha: float) -> Channel:
-    text = {name: row.cells[column] for name, column in columns.items()}
+class _Entry:
+    def __init__(self, table: Table, row: Row, columns: dict[str, Column]) -> None:
+        self._table, self._row, self._columns = table, row, columns
 
-    def number(name: str, default: float, least: float = -math.inf) -> float:
-        if not text.get(name):
-            return default
-        value = table.number(row, columns[name])
+    def channel(self, alpha: float) -> Channel:
+        for name in ("name", "source"):
+            if not self._text(name):
+                raise self.error(name, f"the {name} is empty.")
+        try:
+            unit = parse_unit(self._text("unit"))
+        except UnitError as error:
+            raise self.error("unit", str(error)) from None
+        minimum, maximum = self._number("min", -math.inf), self._number("max", math.inf)
+        if minimum >= maximum:
+            raise self.error("max", f"max should be above min, which is {minimum:g}.")
+        return Channel(
+            name=from_text(self._text("name")),
+            source=from_text(self._text("source")),
+            unit=unit,
+            minimum=minimum,
+            maximum=maximum,
+            resolution=self._number("resolution", 0.0, least=0),
+            alpha=self._number("alpha", alpha, least=0),
+            description=self._text("description"),
+            sentinels=self._sentinels(),
+        )
+
+    def error(self, name: str, cause: str) -> InputError:
+        return self._table.error(self._row.line, self._columns[name], cause)
+
+    def _text(self, name: str) -> str:
+        return self._row.cell(self._columns[name].index) if name in self._columns else ""
+
+    def _number(self, name: str, default: float, least: float = -math.inf) -> float:
+        value = self._parse(name, self._text(name)) if self._text(name) else None
+        if value is not None and value < least:
+            raise self.error(name, f"this cannot be below {least:g}.")
+        return default if value is None else value
+
+    def _sentinels(self) -> tuple[float, ...]:
+        values: list[float] = []
+        for word in filter(None, _BETWEEN_SENTINELS.split(self._text("sentinels"))):
+            value = self._parse("sentinels", word.removeprefix("±"))
+            values += [value, -value] if word.startswith("±") else [value]
+        return tuple(values)
+
+    def _parse(self, name: str, text: str) -> float:
+        try:
+            value = self._columns[name].notation.parse(text)
+        except AmbiguousNumberError:
+            cause = (
+                f"{quoted(text)} is ambiguous. Write no thousands separator, or a fourth decimal."
+            )
+            raise self.error(name, cause) from None
+        except ValueError:
+            raise self.error(name, f"{quoted(text)} is not a number.") from None
         if not math.isfinite(value):
-            raise table.error(row, columns[name], "this should be a finite number, or empty.")
-        if value < least:
-            raise table.error(row, columns[name], f"this cannot be below {least:g}.")
+            raise self.error(name, "this should be a finite number, or empty.")
         return value
-
-    for name in ("name", "source"):
-        if not text[name]:
-            raise table.error(row, columns[name], f"the {name} is empty.")
-    try:
-        unit = parse_unit(text["unit"])
-    except UnitError as error:
-        raise table.error(row, columns["unit"], str(error)) from None
-    minimum, maximum = number("min", -math.inf), number("max", math.inf)
-    if minimum >= maximum:
-        raise table.error(row, columns["max"], f"max should be above min, which is {minimum:g}.")
-    return Channel(
-        name=text["name"],
-        source=text["source"],
-        unit=unit,
-        minimum=minimum,
-        maximum=maximum,
-        resolution=number("resolution", 0.0, least=0),
-        alpha=number("alpha", alpha, least=0),
-        description=text.get("description", ""),
-    )

@@ -1,100 +1,257 @@
-"""Delimited text with a header row: the channel table and data files."""
+"""The columns of a file, whatever its format. `config.formats.open_table` gives one."""
 
-import csv
-import io
+import math
 import re
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
-from config.errors import InputError
-from config.text import TextFile
+import numpy as np
+from numpy.typing import NDArray
 
-_DELIMITERS = ",;\t"
+from config.errors import InputError, unknown
+from config.headings import fold, split_unit
+from config.numerals import (
+    MISSING_WORDS,
+    SENTINEL_FLOOR,
+    AmbiguousNumberError,
+    Notation,
+    find_notations,
+    is_among,
+    is_number,
+)
+from config.reading import ReadOptions
+from config.stamps import parse_stamp
+
+Kind = Literal["number", "stamp", "text", "empty"]
+
+MOST_COLUMNS = 16_384
+BLOCK_CELLS = 250_000
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
+_UNNAMED = re.compile(r"|#|Unnamed: \d+|__index_level_\d+__")
+_LONGEST_QUOTE = 40
+_MOST_LISTED = 40
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """`cells` may stop short of the last columns, which are then empty."""
+
     line: int
     cells: list[str]
 
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
 
-class Table:
-    """The first row that is neither empty nor a `#` comment is the header."""
 
-    def __init__(self, file: TextFile) -> None:
-        self.name, self._text = file.name, file.text
-        lines = (line for line in io.StringIO(file.text) if line.strip(_DELIMITERS + " \n"))
-        first = next((line for line in lines if not line.startswith("#")), None)
-        if first is None:
-            raise InputError.at(file.name, None, "the file is empty.")
-        self._delimiter = max(_DELIMITERS, key=first.count)
-        header = next((row for row in self._all_rows() if not row.cells[0].startswith("#")), None)
-        if header is None:
-            raise InputError.at(file.name, None, "the file has no header row.")
-        self.header = header
-        while not self.header.cells[-1]:
-            self.header.cells.pop()
-        self._decimal_comma = self._delimiter != "," and self._shows_decimal_comma()
+@dataclass(frozen=True, slots=True)
+class Column:
+    """`name` is the heading less its unit, and `kind` what most of the first rows hold.
 
+    `step` is the seconds between samples and `start` the first one's time, if the format says.
+    """
+
+    index: int
+    heading: str
+    name: str
+    unit: str | None
+    kind: Kind
+    notation: Notation
+    step: float | None = None
+    start: float = 0.0
+
+    @property
+    def label(self) -> str:
+        return self.name or f"column {self.index + 1}"
+
+    @property
+    def is_named(self) -> bool:
+        """False for the row numbers that spreadsheets and data frames write."""
+        return not _UNNAMED.fullmatch(self.name)
+
+    @property
+    def is_blank(self) -> bool:
+        return not self.name and self.kind == "empty"
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Some rows of the columns asked for. `done` is the share of the file read so far."""
+
+    lines: NDArray[np.int64]
+    numbers: NDArray[np.float64]
+    texts: list[list[str]]
+    done: float
+
+
+class Table(ABC):
+    """Rows are read afresh, a little at a time, whenever they are asked for.
+
+    `head` holds the first rows. `assumed` says in short phrases how the file is being read, and
+    `left_out` what the latest pass over it skipped.
+    """
+
+    place = "line"
+
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self.name, self.options = name, options
+        self.columns: list[Column] = []
+        self.head: list[Row] = []
+        self.header_line: int | None = None
+        self.assumed: list[str] = []
+        self._left_out: dict[str, tuple[int, int]] = {}
+        self._missing = MISSING_WORDS | {word.strip().lower() for word in options.missing}
+
+    @abstractmethod
     def rows(self) -> Iterator[Row]:
-        """The rows below the header. One with stray cells would shift columns, so it is refused."""
-        width = len(self.header.cells)
-        for row in self._all_rows():
-            if row.line <= self.header.line or self._is_comment(row):
-                continue
-            if any(row.cells[width:]):
-                cause = f"{len(row.cells)} cells, but the header has {width}."
-                raise self.error(row, None, cause)
-            yield Row(row.line, row.cells[:width])
+        """The rows of data, as text."""
 
-    def number(self, row: Row, column: int) -> float:
-        text = row.cells[column]
-        if self._decimal_comma and "." in text and _COULD_BE_THOUSANDS.fullmatch(text):
-            cause = f'"{text}" is ambiguous among decimal commas. Write no thousands separator.'
-            raise self.error(row, column, cause)
+    def blocks(self, numbers: Sequence[Column], texts: Sequence[Column] = ()) -> Iterator[Block]:
+        """The fast way through a file. A missing number, or a sentinel, is NaN."""
+        self._left_out.clear()
+        for block in self._blocks(numbers, texts):
+            self.without_sentinels(block.numbers)
+            if len(block.lines):
+                yield block
+
+    def number(self, line: int, column: Column, text: str) -> float:
+        """NaN for a missing one."""
+        if text.lower() in self._missing:
+            return math.nan
         try:
-            return float(text.replace(",", ".") if self._decimal_comma else text)
+            return column.notation.parse(text)
+        except AmbiguousNumberError:
+            cause = (
+                f"{quoted(text)} is ambiguous: its mark may be decimal or part thousands. "
+                "Write no thousands separators, or give --decimal point or --decimal comma."
+            )
         except ValueError:
-            raise self.error(row, column, f'"{text}" is not a number.') from None
+            cause = f"{quoted(text)} is not a number. If it marks a gap, name it with --missing."
+        raise self.error(line, column, cause)
 
-    def error(self, row: Row, column: int | None, cause: str) -> InputError:
-        place = f"line {row.line}"
-        if column is not None:
-            place += f", column {self.header.cells[column] or column + 1}"
-        return InputError.at(self.name, place, cause)
+    def numbers(self, lines: Sequence[int], column: Column, cells: Sequence[str]) -> list[float]:
+        if column.notation.decimal == "." and "_" not in "".join(cells):
+            with suppress(ValueError):
+                return [float(cell or "nan") for cell in cells]
+        return [self.number(line, column, cell) for line, cell in zip(lines, cells, strict=True)]
 
-    def _is_comment(self, row: Row) -> bool:
-        # A full row is data: a channel may be named "#1 bearing".
-        return row.cells[0].startswith("#") and not any(row.cells[1:])
+    def without_sentinels(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """In place."""
+        marks = [Notation(".", ",").parse(word) for word in self.options.missing if is_number(word)]
+        values[(np.abs(values) > SENTINEL_FLOOR) | is_among(values, marks)] = np.nan
+        return values
 
-    def _shows_decimal_comma(self) -> bool:
-        """True only on proof, since 1,234 alone could be either reading."""
-        cells = (cell for row in self.rows() for cell in row.cells if "," in cell)
-        return any(
-            re.fullmatch(r"[+-]?\d*,\d+([eE][+-]?\d+)?", cell)
-            and not _COULD_BE_THOUSANDS.fullmatch(cell)
-            for cell in cells
-        )
+    def kind_of(self, cell: str) -> Kind:
+        if cell.lower() in self._missing:
+            return "empty"
+        return "number" if is_number(cell) else "stamp" if parse_stamp(cell) else "text"
 
-    def _all_rows(self) -> Iterator[Row]:
-        reader = csv.reader(
-            io.StringIO(self._text),
-            delimiter=self._delimiter,
-            skipinitialspace=True,
-            strict=True,
-        )
-        line = 1
-        try:
-            for cells in reader:
-                stripped = [cell.strip() for cell in cells]
-                if any(stripped):
-                    yield Row(line, stripped)
-                line = reader.line_num + 1
-        except csv.Error as error:
-            cause = f"cannot be split into cells ({error}). Check its quotation marks."
-            raise InputError.at(self.name, f"line {line}", cause) from None
+    def named(self, name: str) -> list[Column]:
+        """The columns spelled so, or failing that, so but for case and spacing."""
+        columns = self.columns
+        exact = [column for column in columns if name in (column.heading, column.name)]
+        return exact or [c for c in columns if fold(name) in (fold(c.heading), fold(c.name))]
+
+    def chosen(self, given: str, option: str) -> Column:
+        """The column that an option gives by name or by number."""
+        found = self.named(given)
+        if not found and given.isdecimal():
+            found = [column for column in self.columns if str(column.index + 1) == given]
+        if len(found) == 1:
+            return found[0]
+        cause = unknown("column", given, (column.label for column in self.columns))
+        if found:
+            numbers = " or ".join(str(column.index + 1) for column in found)
+            cause = f'several columns are "{given}". Give its number: {numbers}.'
+        raise InputError.at(self.name, option, cause)
+
+    @cached_property
+    def skipped(self) -> set[Column]:
+        return {self.chosen(given, "--skip") for given in self.options.skip}
+
+    def error(self, line: int | None, column: Column | None, cause: str) -> InputError:
+        places = [f"{self.place} {line}"] if line else []
+        places += [f"column {column.name or column.index + 1}"] if column else []
+        return InputError.at(self.name, ", ".join(places), cause)
+
+    def leave_out(self, what: str, line: int, count: int = 1) -> None:
+        before, first = self._left_out.get(what, (0, line))
+        self._left_out[what] = before + count, first
+
+    @property
+    def left_out(self) -> list[str]:
+        return [
+            f"left out {self.place} {line}{f' and {count - 1} more' if count > 1 else ''}: {what}"
+            for what, (count, line) in self._left_out.items()
+        ]
+
+    @abstractmethod
+    def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]: ...
+
+    def _block_of(
+        self, rows: Sequence[Row], numbers: Sequence[Column], texts: Sequence[Column], done: float
+    ) -> Block:
+        lines = [row.line for row in rows]
+        values = np.empty((len(rows), len(numbers)))
+        for place, column in enumerate(numbers):
+            values[:, place] = self.numbers(lines, column, [r.cell(column.index) for r in rows])
+        cells = [[row.cell(column.index) for row in rows] for column in texts]
+        return Block(np.array(lines, np.int64), values, cells, done)
+
+    def _describe(
+        self,
+        headings: Sequence[str],
+        units: Sequence[str] = (),
+        *,
+        commas_part_cells: bool = False,
+        decimal: str | None = None,
+    ) -> None:
+        """Make `columns` from the headings and `head`."""
+        self._require_width(self.header_line, len(headings))
+        cells = [[row.cell(index) for row in self.head] for index in range(len(headings))]
+        decimal = decimal or {"point": ".", "comma": ",", None: None}[self.options.decimal]
+        notations = [Notation.with_decimal(decimal)] * len(cells) if decimal else []
+        notations = notations or find_notations(cells, commas_part_cells=commas_part_cells)
+        for index, written in enumerate(headings):
+            heading = _CONTROLS.sub(" ", from_text(written)).strip()
+            name, unit = split_unit(heading)
+            below = units[index] if index < len(units) else ""
+            if unit and below and fold(unit) != fold(below):
+                name, unit = heading, None
+            kind = self._commonest_kind(cells[index])
+            self.columns.append(Column(index, heading, name, below or unit, kind, notations[index]))
+        numeric = [column.notation for column in self.columns if column.kind == "number"]
+        if any(notation.decimal == "," for notation in numeric):
+            self.assumed.append("decimal commas")
+        elif any("," in cell and is_number(cell) for column in cells for cell in column):
+            self.assumed.append("commas part thousands")
+
+    def _commonest_kind(self, cells: Sequence[str]) -> Kind:
+        counts = Counter(map(self.kind_of, cells))
+        kinds: tuple[Kind, ...] = ("number", "stamp", "text")
+        kind = max(kinds, key=counts.__getitem__)
+        return kind if counts[kind] else "empty"
+
+    def _require_width(self, line: int | None, width: int) -> None:
+        if width > MOST_COLUMNS:
+            raise self.error(line, None, f"{width} columns are over the limit of {MOST_COLUMNS}.")
+
+
+def quoted(text: str) -> str:
+    """A cell for a message: short, and with nothing that a terminal would act on."""
+    shown = "".join(each if each.isprintable() else "?" for each in text[:_LONGEST_QUOTE])
+    return f'"{shown}…"' if len(text) > _LONGEST_QUOTE else f'"{shown}"'
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(names[:_MOST_LISTED]) + more
 
 
 def as_text(name: str) -> str:

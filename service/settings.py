@@ -5,20 +5,28 @@ from pathlib import Path
 
 import numpy as np
 
-from acquisition.datafile import DataFile, read_data_file
+from acquisition.datafile import DataFile
+from acquisition.grid import RATE_TOLERANCE
 from config.cell import Cell, Point
+from config.errors import InputError
+from config.reading import DETECT, ReadOptions
+from config.table import listed
 from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import Command, SelectPoint, SetBaseline
+from service.reading import open_data
+from service.span import WHOLE, Span, frames_in
 
 _log = logging.getLogger(__name__)
 
 
-def opening_commands(cell: Cell, baseline: Path | None, point: str | None) -> list[Command]:
+def opening_commands(
+    cell: Cell, baseline: Path | None, point: str | None, reading: ReadOptions = DETECT
+) -> list[Command]:
     commands: list[Command] = []
     if chosen := choose_point(cell, point):
         commands.append(SelectPoint(chosen.name))
     if baseline is not None:
-        commands.append(SetBaseline(load_baseline(baseline, cell)))
+        commands.append(SetBaseline(load_baseline(baseline, cell, reading)))
     return commands
 
 
@@ -29,23 +37,45 @@ def choose_point(cell: Cell, name: str | None) -> Point | None:
     return point
 
 
-def load_data(path: Path, cell: Cell) -> DataFile:
-    data = read_data_file(path, cell)
-    for note in data.notes:
-        _log.warning("%s", note)
-    return data
+def load_baseline(
+    path: Path, cell: Cell, reading: ReadOptions = DETECT, span: Span = WHOLE
+) -> Baseline:
+    return baseline_from(open_data(path, cell, reading), cell, span)
 
 
-def load_baseline(path: Path, cell: Cell) -> Baseline:
+def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
+    """`cell` has the rates of the data that is to be judged."""
+    _require_comparable(data, cell)
     recorder = BaselineRecorder(len(cell.channels))
-    for frames in load_data(path, cell).stretches:
+    for frames in frames_in(span.numbers(data, cell.window), data, cell.window):
         recorder.add(frames)
-    baseline = recorder.finish(path.name)
+    part = f", {span.start or 'start'} to {span.end or 'end'}" if span else ""
+    baseline = recorder.finish(Path(data.name).name + part)
     least = cell.window.min_frames
-    if short := [
-        cell.channels[c].name for c in np.flatnonzero(np.isnan(baseline.usable_s0(least)))
-    ]:
-        _log.warning(
-            "%s: fewer than %d frames, so no baseline, for %s.", path, least, ", ".join(short)
-        )
+    if len(short := np.flatnonzero(np.isnan(baseline.usable_s0(least)))):
+        names = listed([cell.channels[column].name for column in short])
+        _log.warning("%s: fewer than %d frames, so no baseline, for %s.", data.name, least, names)
     return baseline
+
+
+def _require_comparable(data: DataFile, cell: Cell) -> None:
+    """Single samples scatter more than a frame's average, so an S0 from them excuses too much."""
+    rate, frame_rate = data.rate * (1 + RATE_TOLERANCE), cell.window.frame_rate
+    present = set(data.columns)
+    faster = [each for each in cell.sources if each.rate > rate and present & set(each.columns)]
+    if not faster:
+        return
+    if rate < frame_rate:
+        cause = (
+            f"its rows are {float(1 / data.rate):g} s apart, but the frames of {faster[0].name} "
+            f"{float(1 / min(frame_rate, faster[0].rate)):g} s, so its S0 would not compare with "
+            "their S. Record it at the frame rate or faster, or lower frame_rate. "
+            "If its time is not in seconds, give --time-unit."
+        )
+        raise InputError.at(data.name, None, cause)
+    if data.rate > frame_rate * (1 + RATE_TOLERANCE):
+        _log.warning(
+            "%s: it is slower than %s. S0 is too large unless each row is an average.",
+            data.name,
+            listed([source.name for source in faster]),
+        )

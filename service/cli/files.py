@@ -5,20 +5,67 @@ from typing import Annotated
 
 import typer
 
-from service.cli.options import BASELINE, AsJson, CellPath, PointName
+from config.reading import ReadOptions
+from service.cli.options import BASELINE, AsJson, CellPath, PointName, positive
+from service.cli.reading import with_read_options
 
 commands = typer.Typer()
 
+_FORMATS = "CSV or other text, XLSX, LVM, TDMS or Parquet."
+
+
+def _time(flag: str, meaning: str) -> object:
+    return typer.Option(flag, metavar="TIME", help=meaning)
+
 
 @commands.command()
+@with_read_options()
 def check(
     cell: CellPath,
-    data: Annotated[Path, typer.Argument(metavar="DATA", help="The data file (CSV).")],
-    baseline: Annotated[Path, BASELINE],
+    data: Annotated[Path, typer.Argument(metavar="DATA", help=f"The data file: {_FORMATS}")],
+    *,
+    baseline: Annotated[Path | None, BASELINE] = None,
     point: PointName = None,
+    start: Annotated[str | None, _time("--from", "Judge from here: 120, +120, 10:32:05.")] = None,
+    end: Annotated[str | None, _time("--to", "Judge up to here.")] = None,
+    baseline_from: Annotated[
+        str | None, _time("--baseline-from", "The baseline's start; in DATA, with no --baseline.")
+    ] = None,
+    baseline_to: Annotated[str | None, _time("--baseline-to", "The baseline's end.")] = None,
+    baseline_sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The baseline's sheet, if not --sheet.")
+    ] = None,
+    scan: Annotated[
+        bool, typer.Option("--scan", help="List the valid stretches and the reasons between.")
+    ] = False,
+    every: Annotated[
+        float, typer.Option(metavar="SECONDS", callback=positive, help="Between scanned windows.")
+    ] = 1,
     as_json: AsJson = False,
+    reading: ReadOptions,
 ) -> None:
-    """Judge the last window of a data file. Exits 0 only if it is valid."""
-    from service.check import run_check
+    """Judge a data file's last window, or a span of it. Exits 0 only if it is valid."""
+    from service.check import Check, run_check, run_scan
+    from service.span import Span
 
-    raise typer.Exit(0 if run_check(cell, data, baseline, point, as_json=as_json) else 1)
+    span, baseline_span = Span(start, end), Span(baseline_from, baseline_to)
+    if not (baseline or baseline_span or baseline_sheet):
+        cause = "give a file, or a span of DATA with --baseline-from and --baseline-to."
+        raise typer.BadParameter(cause, param_hint="--baseline")
+    job = Check(cell, data, baseline, point, span, baseline_span, baseline_sheet, reading)
+    passed = run_scan(job, every, as_json=as_json) if scan else run_check(job, as_json=as_json)
+    raise typer.Exit(0 if passed else 1)
+
+
+@commands.command()
+@with_read_options(without=("rate", "time_unit", "date_order", "column"))
+def stats(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help=_FORMATS)],
+    *,
+    as_json: AsJson = False,
+    reading: ReadOptions,
+) -> None:
+    """Give n, mean and S of each numeric column. Needs no cell file and no time column."""
+    from service.stats import run_stats
+
+    run_stats(file, reading, as_json=as_json)

@@ -1,86 +1,280 @@
+from datetime import UTC, datetime, timedelta
+from fractions import Fraction
+
 import numpy as np
 import pytest
+from nptdms import ChannelObject, TdmsWriter
 
-from acquisition.datafile import read_data_file
+from acquisition.datafile import DataFile
+from acquisition.files.rowframer import RowGrid
+from acquisition.grid import SampleGrid
 from config.errors import InputError
+from config.formats import lines
+from config.reading import ReadOptions
+from tests.config.test_formats import workbook
 from tests.support.cells import cell_from
+
+CELL = cell_from()
+VALUES = np.random.default_rng(1).normal(size=300).round(4).tolist()
+START = datetime(2026, 3, 14, 23, 59, 30, tzinfo=UTC)
+UNIX = 1_773_532_770
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read_text(text):
-        (tmp_path / "data.csv").write_text(text, encoding="utf-8")
-        return read_data_file(tmp_path / "data.csv", cell_from())
+    def read_file(text=None, cell=CELL, **options):
+        if text is not None:
+            (tmp_path / "data.csv").write_text(text, encoding="utf-8")
+        data = DataFile(tmp_path / "data.csv", cell, ReadOptions(**options))
+        return data, list(data.frames())
 
-    return read_text
+    return read_file
 
 
-def table(times, values):
-    return "time,A,B\n" + "".join(f"{t},{x},0\n" for t, x in zip(times, values, strict=True))
+def table(times, values, heading="time"):
+    return f"{heading},A,B\n" + "".join(f"{t},{x},0\n" for t, x in zip(times, values, strict=True))
+
+
+def series(batches, column=0):
+    return np.concatenate([frames.values[:, column] for frames in batches]).tolist()
+
+
+def stamps(pattern, cut=None, start=START):
+    return [(start + timedelta(seconds=n / 5)).strftime(pattern)[:cut] for n in range(300)]
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("heading", "times", "start"),
     [
-        "time,A,B\n0,1.5,\n0.2,9.9e37,2\n",
-        "\ufeff# cell 3\n\nTime, b, a,\n0, NaN, 1.5,\n\n0.2, 2, OVER,\n",
-        "time;A;B\n0;1,5;#N/A\n0,2;inf;2\n",
-        '"time"\t"A"\t"B"\n0\t1.5\t\n0.2\t\t2',
+        ("Zeit", [n / 5 for n in range(300)], 0),
+        ("t", [UNIX + n / 5 for n in range(300)], UNIX),
+        ("Timestamp", [1000 * UNIX + 200 * n for n in range(300)], UNIX),
+        ("time", [10**9 * UNIX + 2 * 10**8 * n for n in range(300)], UNIX),
+        ("time", range(0, 60_000, 200), 0),
+        ("time_ms", range(0, 60_000, 200), 0),
+        ("Elapsed Time (min)", [n / 300 for n in range(300)], 0),
+        ("时间", stamps("%Y-%m-%dT%H:%M:%S.%fZ"), UNIX),
+        ("logged", stamps("%Y-%m-%d %H:%M:%S.%f+08:00"), UNIX - 8 * 3600),
+        ("time", stamps("%Y%m%dT%H%M%S.%f"), UNIX),
+        ("time", stamps("%d/%m/%Y %H:%M:%S.%f"), UNIX),
+        ("time", stamps("%m/%d/%Y %I:%M:%S.%f %p"), UNIX),
+        ("time", stamps("%d.%m.%y %H:%M:%S.%f"), UNIX),
+        ("time", stamps("%d-%b-%Y %H:%M:%S:%f", -3), UNIX),
+        ("time", stamps("%Y年%m月%d日 %H:%M:%S.%f"), UNIX),
+        ("Date,Time", stamps("%Y/%m/%d,%H:%M:%S.%f"), UNIX),
+        ("time", [46095 + (86370 + n / 5) / 86400 for n in range(300)], UNIX),
+        ("time", stamps("%H:%M:%S.%f"), 86370),
+        ("time", stamps("%M:%S.%f", -5), 3570),
+        ("time", stamps("%Y-%m-%d %H:%M:%S"), UNIX),
+        ("time", stamps("%H:%M:%S", start=START + timedelta(seconds=0.6)), 86370.6),
+        ("time", [n // 5 for n in range(300)], 0),
     ],
 )
-def test_spellings_of_one_file_give_the_same_frames(read, text):
-    (frames,) = read(text).stretches
-    np.testing.assert_equal(frames.values, [[1.5, np.nan], [np.nan, 2]])
+def test_every_spelling_of_time_gives_the_same_frames(read, heading, times, start):
+    data, batches = read(table(times, VALUES, heading))
+    assert (data.rate, batches[0].first, series(batches)) == (5, round(5 * start), VALUES)
 
 
-def test_a_faster_file_is_averaged(read):
-    data = read(table(np.arange(40) / 20 - 0.075, range(40)))
-    assert data.rate == 20
-    assert data.stretches[0].values[:, 0].tolist() == [1.5 + 4 * k for k in range(10)]
+def test_excel_serials_cut_to_five_decimals_lose_no_row(read):
+    data, batches = read(table([f"{46095.4 + n / 432_000:.5f}" for n in range(300)], VALUES))
+    assert (data.rate, series(batches)) == (5, VALUES)
+
+
+def test_a_date_between_spaces_stays_with_its_time(read):
+    text = table(stamps("%Y-%m-%d %H:%M:%S.%f"), VALUES, "Date Time").replace(",", "  ")
+    assert series(read(text)[1]) == VALUES
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "option", "first"),
+    [
+        (
+            table(stamps("03/04/2026 10:00:%S.%f", start=START.replace(second=0)), VALUES),
+            "line 2, column time: .*--date-order",
+            {"date_order": "mdy"},
+            5 * datetime(2026, 3, 4, 10, tzinfo=UTC).timestamp(),
+        ),
+        (table(range(300), VALUES, "row"), "--time-column.*--rate", {"rate": 5}, 0),
+        (table(np.arange(300) / 5, VALUES, "x"), "--time-column", {"time_column": "x"}, 0),
+        (table(["10:00"] * 300, VALUES), "column time: .*--rate", {"rate": 5}, 180_000),
+        (
+            table([n % 100 for n in range(300)], VALUES),
+            "line 102, column time: time should rise.*--time-column none",
+            {"time_column": "none", "rate": 5},
+            0,
+        ),
+        (
+            table(np.arange(300) / 5, VALUES).replace(",A,", ",Thrust,").replace(",B", ",C"),
+            "--column CHANNEL=COLUMN",
+            {"columns": (("A", "thrust"),)},
+            0,
+        ),
+        (
+            table(np.arange(300) / 5, VALUES).replace(",B", ",A"),
+            'line 2: there are two columns "A".*--skip 3',
+            {"skip": ("3",)},
+            0,
+        ),
+    ],
+    ids=range(7),
+)
+def test_what_is_ambiguous_names_the_option_that_settles_it(read, text, message, option, first):
+    with pytest.raises(InputError, match=message):
+        read(text)
+    _, batches = read(text, **option)
+    assert (batches[0].first, series(batches)) == (first, VALUES)
+
+
+def test_slow_rows_of_no_stated_unit_are_not_guessed_at(read):
+    text = table(range(0, 3000, 10), VALUES)
+    with pytest.raises(InputError, match=r"rows are 10 apart.*--time-unit ms"):
+        read(text)
+    assert read(text, time_unit="ms")[0].rate == 100
+
+
+def test_a_faster_file_is_averaged_however_it_is_chunked(read, monkeypatch):
+    monkeypatch.setattr(lines, "CHUNK", 97)
+    monkeypatch.setattr(lines, "_SHORTEST_LAST_CHUNK", 20)
+    data, batches = read(table(np.arange(400) / 20 - 0.075, range(400)))
+    assert (data.rate, len(batches) > 10) == (20, True)
+    assert series(batches) == [1.5 + 4 * k for k in range(100)]
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_file_whose_stamps_jitter_around_frame_borders_keeps_every_row(read, seed):
-    rng = np.random.default_rng(seed)
-    values = rng.normal(size=100)
-    data = read(table(0.1 + np.arange(100) / 5 + rng.uniform(-0.06, 0.06, 100), values))
-    assert data.rate == 5
-    assert data.stretches[0].values[:, 0].tolist() == values.tolist()
+    jitter = np.random.default_rng(seed).uniform(-0.06, 0.06, 100)
+    data, batches = read(table(0.1 + np.arange(100) / 5 + jitter, VALUES[:100]))
+    assert (data.rate, series(batches)) == (5, VALUES[:100])
+
+
+@pytest.mark.parametrize("rate", [1, 5, 12, 50])
+def test_rows_are_placed_as_live_samples_are(rate):
+    rng = np.random.default_rng(rate)
+    times = (
+        np.cumsum(rng.choice([0.1, 0.9, 1, 1.1, 2, 40], 2000, p=[0.03, 0.2, 0.54, 0.2, 0.02, 0.01]))
+        / rate
+    )
+    live, rows = (kind(Fraction(rate), Fraction(5), times[0]) for kind in (SampleGrid, RowGrid))
+    expected = [live.place(time, unbroken=False) for time in times]
+    frames, kept = rows.place_each(times)
+    assert frames.tolist() == np.concatenate(expected).tolist()
+    assert kept.tolist() == [len(each) == 1 for each in expected]
 
 
 def test_missing_rows_are_a_gap_and_a_long_pause_takes_no_memory(read):
-    early, late = read(table([0, 0.2, 0.4, 0.6, 1.0, 1e9], range(6))).stretches
-    np.testing.assert_equal(early.values[:, 0], [0, 1, 2, 3, np.nan, 4])
+    _, (*early, late) = read(table([0, 0.2, 0.4, 0.6, 1.0, 1e9], range(6)))
+    np.testing.assert_equal(series(early), [0, 1, 2, 3, np.nan, 4])
     assert (late.first, len(late)) == (5e9, 1)
 
 
-def test_it_says_which_columns_it_could_not_match(read):
-    missing, skipped = read("time,A,B_\n0,1,2\n").notes
-    assert missing.endswith('no column for channel B (is it "B_"?).')
-    assert skipped.endswith("not channels: B_.")
+def test_a_lost_second_among_coarse_stamps_is_a_gap(read):
+    rows = [n for n in range(300) if n // 5 != 20]
+    _, batches = read(table([n // 5 for n in rows], rows))
+    np.testing.assert_equal(series(batches), [n if n in rows else np.nan for n in range(300)])
+
+
+def test_no_row_is_dropped_silently(read):
+    rows = table(np.arange(300) / 5, VALUES).splitlines(keepends=True)
+    data, batches = read("".join([*rows[:10], rows[9], ",1,1\n", *rows[10:]]))
+    assert series(batches) == VALUES
+    assert [note.split(": ", 1)[1] for note in data.left_out] == [
+        "left out line 12: no time.",
+        "left out line 11: a copy of the row above.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("unit", "heading", "written", "expected"),
+    [
+        ("daN", "F M (lbf)", 1000, 444.82216152605),
+        ("daN", "fm [kN]", 2, 200),
+        ("daN", "FM_N", 25, 2.5),
+        ("daN", "FM [DAN]", 2, 2),
+        ("degC", "FM [°F]", 212, 100),
+        ("K", "FM (C)", 20, 293.15),
+        ("delta_degC", "FM [degF]", 9, 5),
+        ("rpm", "FM [1/min]", 9000, 9000),
+        ("daN", "FM [mN]", 9.9e37, np.nan),
+        ("daN", "FM [N]", 3276.8, np.nan),
+    ],
+)
+def test_another_unit_is_converted(read, unit, heading, written, expected):
+    cell = cell_from("", f"name,source,unit,sentinels\nFM,daq,{unit},3276.8\n")
+    _, batches = read(f"time,{heading}\n0,{written}\n", cell)
+    np.testing.assert_allclose(series(batches), [expected], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("unit", "header", "message"),
+    [
+        ("daN", "time,FM [kg]", '"kg" is a mass, but FM is in daN'),
+        ("daN", "time,FM (blips)", '"blips" is not a known unit'),
+        ("daN", "time,FM\ns,blips", '"blips" is not a known unit'),
+        ("psia", "time,FM [psig]", "another datum"),
+        ("rpm", "time,FM [Hz]", "pulses a turn"),
+    ],
+)
+def test_a_unit_that_cannot_be_converted_is_never_ignored(read, unit, header, message):
+    with pytest.raises(InputError, match=f"line 1, column FM.*{message}"):
+        read(f"{header}\n0,1\n", cell_from("", f"name,source,unit\nFM,daq,{unit}\n"))
+
+
+def test_it_says_what_it_assumed_and_skipped(read):
+    data, batches = read(
+        "Run 7\n;Zeit;a;A;Bx;ok\n;s;Pa;bar;;\n0;0,0;9;1,5;2;true\n1;0,2;9;2;2;false\n"
+    )
+    assert series(batches) == [150, 200]
+    assert [note.split(": ", 1)[1] for note in data.notes] == [
+        "UTF-8; semicolon-separated; header on line 2; units on line 3; decimal commas; "
+        'time from "Zeit" (seconds); 5 Hz, each row a frame\'s average.',
+        "converted A from bar to kPa.",
+        'no column for channel B (is it "Bx"?).',
+        "skipped columns that are not channels: column 1, a, Bx, ok.",
+    ]
+
+
+def test_two_columns_of_one_name_that_agree_are_one(read):
+    assert series(read("time,A,time,A\n0,1,0,1\n0.2,2,0.2,2\n")[1]) == [1, 2]
+
+
+def test_held_channels_get_a_warning(read):
+    data, _ = read(table(np.arange(300) / 5, np.repeat(VALUES[:60], 5)))
+    assert data.notes[-1].endswith("these look held, which makes their S meaningless: A.")
+
+
+def test_a_workbooks_dates_are_times(read, tmp_path):
+    naive = START.replace(tzinfo=None)
+    rows = [[naive + timedelta(seconds=n / 5), x] for n, x in enumerate(VALUES)]
+    workbook(tmp_path / "data.csv", Data=[["Logged", "A"], *rows])
+    _, batches = read()
+    assert (batches[0].first, series(batches)) == (5 * UNIX, VALUES)
+
+
+def test_tdms_waveforms_bring_their_own_time_and_unit(read, tmp_path):
+    def channel(group, name, step):
+        timing = {"wf_increment": step, "wf_start_time": np.datetime64("2026-03-14T23:59:30")}
+        return ChannelObject(group, name, np.array(VALUES), timing | {"unit_string": "bar"})
+
+    with TdmsWriter(tmp_path / "data.csv") as writer:
+        writer.write_segment([channel("Fast", "A", 0.2), channel("Slow", "B", 1.0)])
+    with pytest.raises(InputError, match=r"column B: .* other times .* --sheet"):
+        read()
+    _, batches = read(sheet="Fast")
+    assert batches[0].first == 5 * UNIX
+    np.testing.assert_allclose(series(batches), 100 * np.array(VALUES))
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "the file is empty"),
         ("time,A,B\n", "line 1: there are no rows"),
-        ("t,A,B\n0,1,2\n", 'line 1: the header needs a column "time"'),
-        ("time,X\n0,1\n", "line 1: no column is named after a channel"),
-        ("time,A,A\n0,1,2\n", 'line 1: there are two columns "A"'),
         ("time,A,B\n0,1,2\n1,x,2\n", 'line 3, column A: "x" is not a number'),
-        ("time,A,B\n0,1,2\n1,1\n", "line 3: 2 cells, but the header has 3"),
-        ("time,A,B\n1,1,2\n1,1,2\n", "line 3, column time: time should rise"),
-        ("time,A,B\n1797824400000,1,2\n", "line 2, column time: .* not a time in seconds"),
-        ("time;A;B\n0;1,234;2\n", 'line 2, column A: "1,234" is not a number'),
-        ("time;A;B\n0;1.234;0,5\n", 'line 2, column A: "1.234" is ambiguous'),
+        ("time,A,B\n0,1,2\n0.2,1,2\n1e15,1,2\n", "line 4, column time: .* not a plausible time"),
+        ("time,A\n2026-02-30 10:00:00,1\n", "line 2, column time: .* is not a time"),
+        ("time,A\nnoon,1\n", 'line 2, column time: "noon" is not a time'),
+        ("time [ticks],A\n0,1\n", '"ticks" is not a unit of time. Give --time-unit'),
     ],
 )
 def test_a_bad_file_is_refused_with_its_place(read, text, message):
     with pytest.raises(InputError, match=f"data.csv.*{message}"):
         read(text)
-
-
-def test_time_in_milliseconds_gets_a_warning(read):
-    (note,) = read(table(range(0, 1000, 10), range(100))).notes
-    assert "rows are 10 s apart" in note

@@ -121,8 +121,8 @@ def test_files_load_as_notepad_and_excel_save_them(tmp_path, reference, encoding
     assert load_cell(tmp_path / "cell.toml").channels == reference.channels
 
 
-def test_a_code_page_is_refused_rather_than_guessed(tmp_path):
+def test_an_unknown_code_page_is_refused(tmp_path):
     path = write_cell(tmp_path, "")
-    (tmp_path / "channels.csv").write_bytes("name,source,unit\nT,daq,°C\n".encode("cp1252"))
+    (tmp_path / "channels.csv").write_bytes("name,source,unit\nтяга,daq,N\n".encode("cp1251"))
     with pytest.raises(InputError, match=r"channels.csv, line 2: .* Save the file as UTF-8"):
         load_cell(path)

@@ -19,7 +19,9 @@ def test_the_reference_cases(case):
     assert_matches_case(record, case)
     assert record["window"].items() >= {"start": 0, "end": 59.8, "frames": 300}.items()
     assert all(reason["subject"] in reason["message"] for reason in record["reasons"])
-    assert (done.returncode, done.stderr) == (0 if record["verdict"] == "valid" else 1, "")
+    assert done.returncode == (0 if record["verdict"] == "valid" else 1)
+    assumed = 'UTF-8; comma-separated; header on line 1; time from "time" (seconds); 5 Hz'
+    assert [assumed in line for line in done.stderr.splitlines()] == [True, True]
 
 
 def test_only_the_last_window_is_judged(tmp_path):
@@ -70,7 +72,7 @@ def test_it_says_which_point_it_assumed():
     ("args", "message"),
     [
         (["check", "no.toml", PRELOAD, "--baseline", PRELOAD], "no.toml: cannot be read"),
-        (["check", CELL, CELL, "--baseline", PRELOAD], 'needs a column "time"'),
+        (["check", CELL, CELL, "--baseline", PRELOAD], "cell.toml, line"),
         (["check", CELL, PRELOAD, "--baseline", PRELOAD, "--point", "cruse"], 'mean "cruise"'),
         (["check", CELL, PRELOAD], "--baseline"),
         (["serve", CELL, "--port", "0", "--data", PRELOAD], "cannot hold a run file"),

@@ -1,0 +1,1 @@
+"""From the columns of a recorded file to channels on a time base."""

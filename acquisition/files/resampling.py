@@ -1,0 +1,52 @@
+"""Signs that a logger filled in readings it did not take. S of such data says nothing."""
+
+from typing import Literal
+
+import numpy as np
+
+from acquisition.frames import Floats, Integers
+
+Resampling = Literal["held", "interpolated"]
+
+_FEWEST_CHANGES = 8
+_FEWEST_SLOPES = 20
+_LONG_RUN = 20
+_FINE = 3  # a usual step of this many least steps, and repeats are not the converter's doing
+
+
+def find_resampling(values: Floats) -> Resampling | None:
+    values = values[~np.isnan(values)]
+    steps = np.diff(values)
+    changes = np.flatnonzero(steps)
+    if len(changes) < _FEWEST_CHANGES:
+        return None
+    if _is_held(np.abs(steps[changes]), np.diff(changes, prepend=-1, append=len(steps))):
+        return "held"
+    return "interpolated" if _is_interpolated(steps, _last_place(values)) else None
+
+
+def _is_held(moves: Floats, runs: Integers) -> bool:
+    """`runs` are the lengths of the stretches of equal values, and `moves` the steps between."""
+    # A quantised channel repeats too, but flickers between neighbouring codes as it does.
+    inner = runs[1:-1]
+    if inner.min() > 1 and np.mean(np.abs(inner - np.median(inner)) <= 1) > 0.9:
+        return True
+    is_fine = np.median(moves) >= _FINE * moves.min()
+    return bool(is_fine and (np.mean(runs > 1) > 0.4 or runs.max() >= _LONG_RUN))
+
+
+def _is_interpolated(steps: Floats, last_place: float) -> bool:
+    """Between real samples the slope stays the same, to the last digit written."""
+    steep = np.abs(steps[1:]) >= 4 * last_place
+    straight = np.abs(np.diff(steps))[steep] <= 1.5 * last_place
+    return bool(len(straight) >= _FEWEST_SLOPES and straight.mean() > 0.4)
+
+
+def _last_place(values: Floats) -> float:
+    largest = float(np.abs(values).max())
+    for decimals in range(13):
+        scaled = values * 10.0**decimals
+        if largest * 10.0**decimals < 1e12 and np.abs(scaled - np.rint(scaled)).max() < 1e-3:
+            return 10.0**-decimals
+    is_single = np.array_equal(values, values.astype(np.float32))
+    return largest * (2.0**-22 if is_single else 1e-11)

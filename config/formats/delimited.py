@@ -1,0 +1,129 @@
+"""CSV, TSV and whitespace-separated text."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+
+from config.formats.grid import HEAD_ROWS, GridTable
+from config.formats.header import Header, filled_width, uncommented
+from config.formats.lines import SEPARATORS, BrokenRow, Chunk, find_separator, split_rows
+from config.reading import ReadOptions
+from config.table import Block, Column, Row
+
+_ROWS_TO_COMPARE = 20
+
+
+class DelimitedTable(GridTable):
+    def __init__(
+        self,
+        name: str,
+        chunks: Callable[[], Iterator[Chunk]],
+        options: ReadOptions,
+        headings: Collection[str],
+    ) -> None:
+        super().__init__(name, options)
+        self._chunks, self._is_of_text = chunks, bool(headings)
+        self._first_lines = next(chunks()).text.split("\n")
+        self._separator = self._find_separator(self._first_lines[:HEAD_ROWS])
+        word = next(word for word, mark in SEPARATORS.items() if mark == self._separator)
+        self.assumed.append(f"{word}-separated")
+        rows = split_rows(self._first_lines, 1, self._separator)
+        self._lay_out(rows, headings, commas=self._separator == ",")
+        # Some programs leave off empty cells at the end of a row, but a reading is not a remark.
+        valued = [column.index for column in self.columns if column.kind in ("number", "stamp")]
+        self._fewest_cells = 0 if headings else max(valued, default=-1) + 1
+
+    def rows(self) -> Iterator[Row]:
+        for chunk in self._chunks():
+            yield from self._rows_of(chunk)
+
+    def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]:
+        for chunk in self._chunks():
+            block = None
+            if chunk.line >= self._start and not chunk.is_last:
+                from config.formats.bulk import read_in_bulk
+
+                words = self._missing
+                block = read_in_bulk(chunk, self._separator, self._width, words, numbers, texts)
+            yield block or self._block_of(self._rows_of(chunk), numbers, texts, chunk.done)
+
+    def _rows_of(self, chunk: Chunk) -> list[Row]:
+        rows = list(self._data(split_rows(chunk.text.split("\n"), chunk.line, self._separator)))
+        if chunk.is_last and rows and self._is_cut_short(rows, chunk):
+            self.leave_out("it is cut short", rows.pop().line)
+        for row in rows:
+            if isinstance(row, BrokenRow):
+                cause = "cannot be split into cells. Check its quotation marks."
+                raise self.error(row.line, None, cause)
+            if len(row.cells) < self._fewest_cells:
+                raise self._wrong_width(row, len(row.cells))
+        return rows
+
+    def _is_cut_short(self, rows: Sequence[Row], chunk: Chunk) -> bool:
+        *before, last = rows[-_ROWS_TO_COMPARE - 1 :]
+        if self._is_of_text or not before:
+            return False
+        if isinstance(last, BrokenRow) or len(last.cells) < self._fewest_cells:
+            return True
+        ends_the_file = last.line == chunk.line + chunk.text.count("\n")
+        column = self.columns[-1] if len(last.cells) == self._width else None
+        if not ends_the_file or column is None or column.kind not in ("number", "stamp"):
+            return False
+        # With no line end, only the look of the last cell can tell.
+        cell, others = last.cells[-1], [row.cell(column.index) for row in before]
+        if re.fullmatch(r"[+-]|.*\d(?:[.,]|[eE][+-]?)", cell):
+            return not any(other[-1:] == cell[-1] for other in others)
+        return len(others) == _ROWS_TO_COMPARE and _is_stump(cell, others)
+
+    def _find_separator(self, lines: Sequence[str]) -> str:
+        if self.options.separator:
+            return SEPARATORS[self.options.separator]
+        separator = find_separator(lines, self.kind_of)
+        if separator is None and (line := self.options.header_line):
+            return "," if "," in "".join(lines[line - 1 : line]) else " "
+        if separator is None and self.options.decimal is None:
+            cause = (
+                "with no header, its commas may be decimal or part columns. "
+                "Give --decimal comma or --separator comma."
+            )
+            raise self.error(None, None, cause)
+        return separator or (" " if self.options.decimal == "comma" else ",")
+
+    def _headings(self, header: Header, body: Sequence[Row]) -> tuple[list[str], list[str]]:
+        names, units = super()._headings(header, body)
+        if header.names is None or not body:
+            return names, units
+        if self._separator == " ":
+            names = self._between_spaces(header.names, names, header.width)
+            units = units[1:] if units[:1] == [""] else units
+        # R and pandas write no heading over their row numbers.
+        counted = [row.cells[0] for row in body[:3]] in (["0", "1", "2"], ["1", "2", "3"])
+        if counted and self._separator != "," and len(names) + 1 == header.width:
+            names, units = ["", *names], ["", *units] if units else []
+        if self._separator == " " and header.units and len(units) != len(names):
+            cause = "between spaces, each column needs a unit. Write - for none."
+            raise self.error(header.units.line, None, cause)
+        return names, units
+
+    def _between_spaces(self, row: Row, names: list[str], width: int) -> list[str]:
+        if len(names) > width and (not names[0] or names[0].endswith(":")):
+            names = names[1:]
+        if len(names) <= width or self._is_of_text:
+            return names
+        if width == 1:
+            return [" ".join(names)]
+        line = uncommented(Row(row.line, [self._first_lines[row.line - 1].strip()]))
+        spaced = re.split(r"\s{2,}|\t", line.cells[0])
+        if len(spaced) == width:
+            return spaced
+        cause = f"{filled_width(row)} names over {width} columns. Quote those that hold a space."
+        raise self.error(row.line, None, cause)
+
+
+def _is_stump(cell: str, others: Sequence[str]) -> bool:
+    """Whether a number lacks digits that all those above it have."""
+    shape, *shapes = (re.sub(r"\d", "0", each.lstrip("+-")) for each in (cell, *others))
+    if len(set(shapes)) == 1 and not shape.isdigit():
+        return shapes[0].startswith(shape) and shape != shapes[0]
+    whole = min(len(re.split(r"[.,]", each)[0]) for each in shapes)
+    fixed = len(set(shapes)) == 1 and not shapes[0].isdigit()
+    return shape.isdigit() and (len(shape) < whole or fixed)

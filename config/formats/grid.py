@@ -1,0 +1,114 @@
+"""Tables laid out by people, in text or in a workbook: the header has to be found."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from config.formats.header import Header, HeaderFinder, filled_width, is_commented, uncommented
+from config.headings import fold, unit_in_cell
+from config.table import BLOCK_CELLS, Row, Table
+
+HEAD_ROWS = 1000
+
+_SUMMARY = re.compile(
+    r"(?:(?:grand )?totals?|sum|mean|average|avg|std ?dev|summe|gesamt|mittelwert"
+    r"|合计|总计|平均值?):?"
+)
+
+
+class GridTable(Table):
+    def _lay_out(
+        self, first_rows: Iterable[Row], headings: Collection[str], *, commas: bool = False
+    ) -> None:
+        rows = self._first(first_rows)
+        header = self._find_header(rows, headings)
+        self._start = header.start
+        names, units = self._headings(header, [row for row in rows if row.line >= header.start])
+        self._width = len(names)
+        above = (row for row in rows if row.line < header.start)
+        self._above = {_key(row) for row in above if "text" in map(self.kind_of, row.cells)}
+        body = [row for row in rows if row.line >= header.start]
+        leading = [self.kind_of(row.cells[0]) for row in body]
+        self._leads_with_values = 2 * leading.count("text") < len(leading) - leading.count("empty")
+        self.head = [row for row in body if not self._aside(row)]
+        self._describe(names, units, commas_part_cells=commas)
+
+    def _first(self, rows: Iterable[Row]) -> list[Row]:
+        first: list[Row] = []
+        cells = 0
+        for row in rows:
+            self._require_width(row.line, filled_width(row))
+            first.append(row)
+            cells += len(row.cells)
+            if len(first) >= HEAD_ROWS or cells >= BLOCK_CELLS:
+                break
+        if not first:
+            raise self.error(None, None, "the file is empty.")
+        return first
+
+    def _find_header(self, rows: Sequence[Row], headings: Collection[str]) -> Header:
+        finder, line = HeaderFinder(rows, self.kind_of), self.options.header_line
+        if line is not None:
+            header = finder.at_line(line)
+            if header is None:
+                cause = f"--header-line should give a {self.place} of names near the top."
+                raise self.error(line, None, cause)
+        else:
+            header = (finder.with_headings(headings) if headings else None) or finder.by_shape()
+        if header.names:
+            self.header_line = header.names.line
+            self.assumed.append(f"header on {self.place} {header.names.line}")
+        else:
+            self.assumed.append(f"no header, data from {self.place} {header.start}")
+        if header.units:
+            self.assumed.append(f"units on {self.place} {header.units.line}")
+        self.assumed += [f"{self.place} {row.line} not read" for row in header.unread]
+        return header
+
+    def _headings(self, header: Header, body: Sequence[Row]) -> tuple[list[str], list[str]]:
+        """The names and the units, each over its column."""
+        if header.names is None:
+            return [f"column {n + 1}" for n in range(header.width)], []
+        names = uncommented(header.names)
+        units = uncommented(header.units).cells if header.units else []
+        return names.cells[: filled_width(names)], list(map(unit_in_cell, units))
+
+    def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """A row with stray cells would shift the columns, so it is refused."""
+        for row in rows:
+            if row.line < self._start:
+                continue
+            if what := self._aside(row):
+                self.leave_out(what, row.line)
+            elif any(row.cells[self._width :]):
+                raise self._wrong_width(row, filled_width(row))
+            else:
+                yield row
+
+    def _aside(self, row: Row) -> str | None:
+        """What a row is, if it is not data."""
+        first = row.cells[0]
+        if _key(row) in self._above:
+            return "the header again"
+        if first[:1].isdigit() or self.kind_of(first) != "text":
+            return None
+        alone = not any(row.cells[1:])
+        # Under a column of names a full row is data: a channel may be "#1 bearing".
+        if is_commented(row) and (alone or self._leads_with_values or first.startswith("# ")):
+            return "a comment"
+        if alone and self._leads_with_values and self._width > 1:
+            return "a remark"
+        return "a summary" if _SUMMARY.fullmatch(fold(first)) and self._sums_up(row) else None
+
+    def _sums_up(self, row: Row) -> bool:
+        """A channel named Total has its source and unit beside it."""
+        return "text" not in map(self.kind_of, row.cells[1:])
+
+    def _wrong_width(self, row: Row, cells: int) -> Exception:
+        header = (
+            f"the header has {self._width}" if self.header_line else "others have fewer or more"
+        )
+        return self.error(row.line, None, f"{cells} cells, but {header}.")
+
+
+def _key(row: Row) -> tuple[str, ...]:
+    return tuple(row.cells[: filled_width(row)])

@@ -1,0 +1,198 @@
+"""Where the header is, among titles, comments, units and stray numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+
+from config.headings import find_unit, fold, is_time_name, split_brackets, unit_in_cell
+from config.table import Kind, Row
+
+_COMMENT = re.compile(r"(?:#+|//|%(?=.))\s*")
+_RULE = re.compile(r"[-=_*+|: ]*[-=_*]{3}[-=_*+|: ]*")
+_FEWEST_ROWS = 3  # that make a table, rather than details above one
+_MOST_HEADER_ROWS = 4
+_MODEL_ROWS = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    """`names` is None if there is no header. Data begins on line `start`, `width` cells wide."""
+
+    names: Row | None
+    units: Row | None
+    start: int
+    width: int
+    unread: tuple[Row, ...] = ()
+
+
+@dataclass(slots=True)
+class _Section:
+    names: list[Row] = field(default_factory=list)
+    data: list[Row] = field(default_factory=list)
+
+
+def filled_width(row: Row) -> int:
+    return next((n for n in range(len(row.cells), 0, -1) if row.cells[n - 1]), 0)
+
+
+def is_commented(row: Row) -> bool:
+    return bool(_COMMENT.match(row.cells[0]))
+
+
+def uncommented(row: Row) -> Row:
+    """numpy and gnuplot write the header as a comment. "#1 bearing" is a name."""
+    mark = _COMMENT.match(row.cells[0])
+    if not mark or row.cells[0][mark.end() :][:1].isdigit():
+        return row
+    return Row(row.line, [row.cells[0][mark.end() :], *row.cells[1:]])
+
+
+class HeaderFinder:
+    """The last of a file's first rows show what its data looks like."""
+
+    def __init__(self, rows: Sequence[Row], kind_of: Callable[[str], Kind]) -> None:
+        self._rows, self._kind_of = rows, kind_of
+        self._kinds = {row.line: [kind_of(cell) for cell in row.cells] for row in rows}
+        valued = [row for row in rows if self._values(row, range(len(row.cells)))]
+        model = valued[len(valued) // 2 :][-_MODEL_ROWS:]
+        widths = sorted(map(filled_width, model)) or [0]
+        self._narrowest, self._widest = widths[0], widths[-1]
+        self._width = widths[len(widths) // 2]
+        self._numeric = [
+            index
+            for index in range(self._widest)
+            if sum(self._values(row, [index]) - self._texts(row, [index]) for row in model) > 0
+        ]
+
+    def at_line(self, line: int) -> Header | None:
+        if line == 0:
+            return Header(None, None, 1, self._widest)
+        names = next((row for row in self._rows if row.line == line), None)
+        return self._below(names, lenient=True) if names else None
+
+    def with_headings(self, headings: Collection[str]) -> Header | None:
+        """The first row with two of them. This finds the header of a table of text too."""
+        wanted = set(map(fold, headings))
+        for row in self._rows:
+            found = wanted & {fold(split_brackets(cell)[0]) for cell in row.cells}
+            if len(found) >= min(2, len(wanted)) and not row.cells[0].startswith("# "):
+                return self._below(row, lenient=False)
+        return None
+
+    def by_shape(self) -> Header:
+        sections = [section for section in self._sections() if section.data]
+        if not sections:
+            names = max(self._rows, key=lambda row: (not is_commented(row), filled_width(row)))
+            return self._below(names, lenient=False)
+        longest = max(sections, key=lambda section: (len(section.data), bool(section.names)))
+        section = next(each for each in sections if self._opens_table(each, longest))
+        if not section.names:
+            return Header(None, None, self._first_line(section.data[0]), self._widest)
+        return self._below(self._likeliest(section.names[-_MOST_HEADER_ROWS:]), lenient=True)
+
+    def _sections(self) -> list[_Section]:
+        sections = [_Section()]
+        for row in self._rows:
+            if self._is_names(row) and not (is_commented(row) and sections[-1].names):
+                if sections[-1].data:
+                    sections.append(_Section())
+                sections[-1].names.append(row)
+            elif self._is_names(row) and not sections[-1].data:
+                sections[-1].names.append(row)
+            elif self._is_data(row) and self._narrowest <= filled_width(row) <= self._widest:
+                sections[-1].data.append(row)
+        return sections
+
+    def _opens_table(self, section: _Section, longest: _Section) -> bool:
+        if section is longest or not section.names:
+            return section is longest
+        above = {tuple(row.cells) for row in longest.names}
+        if len(section.data) >= _FEWEST_ROWS or tuple(section.names[-1].cells) in above:
+            return True
+        # In a lone column, a word among the first readings looks just like a header.
+        shapes = Counter(self._digits(row) for row in longest.data)
+        return len(self._numeric) == 1 and shapes[self._digits(section.data[0])] > 0
+
+    def _digits(self, row: Row) -> str:
+        return re.sub(r"\d", "0", row.cell(self._numeric[0]))
+
+    def _first_line(self, first_typical: Row) -> int:
+        """With no header, data starts above its first typical row if those before have gaps."""
+        line = first_typical.line
+        for row in reversed([row for row in self._rows if row.line < first_typical.line]):
+            if self._texts(row, self._numeric) or len(row.cells) < self._narrowest:
+                break
+            line = row.line
+        return line
+
+    def _likeliest(self, rows: list[Row]) -> Row:
+        def is_units(upper: Row, lower: Row) -> bool:
+            aligned = filled_width(lower) <= filled_width(upper) <= self._widest + 1
+            return aligned and not is_commented(upper) and self._unit_share(lower) > 0.5
+
+        def rank(row: Row) -> tuple[bool, ...]:
+            under_names = any(is_units(upper, row) for upper in rows if upper.line < row.line)
+            return (
+                not self._values(row, self._numeric),
+                self._names_time(row),
+                not under_names,
+                not is_commented(row),
+                all(row.cell(index) for index in self._numeric[1:]),
+            )
+
+        return max(reversed(rows), key=rank) if len(rows) > 1 else rows[0]
+
+    def _below(self, names: Row, *, lenient: bool) -> Header:
+        """`lenient` passes over further rows of words, such as descriptions."""
+        units, unread, start = None, [], names.line + 1
+        for row in (row for row in self._rows if row.line > names.line):
+            if self._is_rule(row):
+                start = row.line + 1
+                continue
+            if self._is_data(row) or not self._texts(row, self._numeric):
+                break
+            has_values = self._values(row, self._numeric)
+            least = 0.5 if has_values or is_commented(row) or not lenient else 0
+            if units is None and self._unit_share(row) > least:
+                units = row
+            elif lenient and not has_values and len(self._numeric) > 1:
+                unread.append(row)
+            elif not is_commented(row):
+                break
+            start = row.line + 1
+        return Header(names, units, start, self._width, tuple(unread))
+
+    def _is_data(self, row: Row) -> bool:
+        values = self._values(row, self._numeric)
+        return values >= max(1, self._texts(row, self._numeric)) and not self._is_names(row)
+
+    def _is_names(self, row: Row) -> bool:
+        texts, width = self._texts(row, self._numeric), filled_width(row)
+        if not texts or self._is_rule(row) or (width == 1 and self._numeric != [0]):
+            return False
+        if self._values(row, self._numeric):  # channels may be named by number
+            return self._names_time(row) and self._kinds[row.line].count("stamp") == 0
+        return 2 * texts >= len(self._numeric)
+
+    def _names_time(self, row: Row) -> bool:
+        cells = (uncommented(row).cell(index) for index in self._numeric)
+        wide = filled_width(row) >= self._width
+        return wide and any(is_time_name(split_brackets(cell)[0]) for cell in cells if cell != "T")
+
+    def _is_rule(self, row: Row) -> bool:
+        return all(_RULE.fullmatch(cell) for cell in row.cells if cell)
+
+    def _unit_share(self, row: Row) -> float:
+        cells = [cell for index in self._numeric if (cell := uncommented(row).cell(index))]
+        words = [cell for cell in cells if self._kind_of(cell) == "text"][:_MODEL_ROWS]
+        units = sum(unit_in_cell(word) != word or find_unit(word) is not None for word in words)
+        return units / max(1, len(words))
+
+    def _values(self, row: Row, among: Sequence[int]) -> int:
+        kinds = self._kinds[row.line]
+        return sum(kinds[index] in ("number", "stamp") for index in among if index < len(kinds))
+
+    def _texts(self, row: Row, among: Sequence[int]) -> int:
+        kinds = self._kinds[row.line]
+        return sum(kinds[index] == "text" for index in among if index < len(kinds))

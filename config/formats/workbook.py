@@ -1,0 +1,122 @@
+"""Excel workbooks."""
+
+import warnings
+import zipfile
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date, time, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from config.errors import InputError, unknown
+from config.formats.damage import damage_reported
+from config.formats.grid import GridTable
+from config.headings import fold
+from config.numerals import spell
+from config.reading import ReadOptions
+from config.table import BLOCK_CELLS, Block, Column, Row
+
+_MOST_BYTES = 2**30
+_MOST_HELD_BYTES = 32 * 2**20  # of the parts that are read whole: shared text, styles
+_MOST_EXPANSION = 100
+_MOST_ROWS = 2**20
+_MOST_SHEETS = 256
+_GLANCE = 200  # rows
+
+
+class WorkbookTable(GridTable):
+    place = "row"
+
+    def __init__(
+        self, name: str, path: Path, options: ReadOptions, headings: Collection[str]
+    ) -> None:
+        super().__init__(name, options)
+        self._path = path
+        self._require_modest()
+        with self._workbook() as book:
+            self._title = self._choose_sheet(book, headings)
+            self.assumed.append(f'sheet "{self._title}"')
+            self._length = book[self._title].max_row or _MOST_ROWS
+            self._lay_out(self._cells(book[self._title]), headings)
+
+    def rows(self) -> Iterator[Row]:
+        with self._workbook() as book:
+            yield from self._data(self._cells(book[self._title]))
+
+    def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]:
+        rows = self.rows()
+        while some := list(islice(rows, BLOCK_CELLS // len(self.columns))):
+            yield self._block_of(some, numbers, texts, min(1, some[-1].line / self._length))
+
+    def _require_modest(self) -> None:
+        with damage_reported(self.name, "an XLSX workbook"), zipfile.ZipFile(self._path) as archive:
+            parts = [part for part in archive.infolist() if "/media/" not in part.filename]
+            total = sum(part.file_size for part in archive.infolist())
+        held = sum(part.file_size for part in parts if "worksheets/sheet" not in part.filename)
+        most = min(_MOST_BYTES, max(_MOST_HELD_BYTES, _MOST_EXPANSION * self._path.stat().st_size))
+        for size, limit in ((total, most), (held, _MOST_HELD_BYTES)):
+            if size > limit:
+                cause = f"it unpacks to {size >> 20} MB, over the limit of {limit >> 20} MB."
+                raise self.error(None, None, f"{cause} Save the sheet as CSV.")
+
+    @contextmanager
+    def _workbook(self) -> Iterator[Any]:
+        # Given a file rather than a path, openpyxl does not mind what it is called.
+        with damage_reported(self.name, "an XLSX workbook"), self._path.open("rb") as file:
+            with warnings.catch_warnings(action="ignore"):  # of styles and extensions it lacks
+                book = openpyxl.load_workbook(
+                    file, read_only=True, data_only=True, keep_links=False
+                )
+            yield book
+
+    def _choose_sheet(self, book: Any, headings: Collection[str]) -> str:  # noqa: ANN401
+        titles: list[str] = [sheet.title for sheet in book.worksheets]
+        if (given := self.options.sheet) is not None:
+            with suppress(StopIteration):
+                return next(title for title in titles if fold(title) == fold(given))
+            raise InputError.at(self.name, "--sheet", unknown("sheet", given, titles))
+        shown = [title for title in titles if book[title].sheet_state == "visible"] or titles
+        if len(shown) == 1:
+            return shown[0]
+        wanted, weights = set(map(fold, headings)), {}
+        for title in shown[:_MOST_SHEETS]:
+            rows = list(islice(self._cells(book[title]), _GLANCE))
+            if any(len(wanted.intersection(map(fold, row.cells))) > 1 for row in rows):
+                return title
+            weights[title] = sum(self.kind_of(c) == "number" for row in rows for c in row.cells)
+        heaviest = max(weights, key=weights.__getitem__)
+        rivals = [title for title, weight in weights.items() if 10 * weight > weights[heaviest]]
+        if len(rivals) > 1:
+            cause = f"several sheets hold numbers. Give --sheet with one of: {', '.join(rivals)}."
+            raise self.error(None, None, cause)
+        return heaviest
+
+    def _cells(self, sheet: Any) -> Iterator[Row]:  # noqa: ANN401
+        sheet.reset_dimensions()  # some programs declare a wrong size
+        rows = enumerate(sheet.iter_rows(values_only=True), 1)
+        while True:
+            with warnings.catch_warnings(action="ignore"):
+                line, values = next(rows, (0, ()))
+            if not line:
+                return
+            if line > _MOST_ROWS:
+                raise self.error(None, None, f"the sheet is over the limit of {_MOST_ROWS} rows.")
+            if any(cells := list(map(_as_written, values))):
+                yield Row(line, cells)
+
+
+def _as_written(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case float():
+            return spell(value)
+        case date() | time():
+            return value.isoformat()
+        case timedelta():
+            minutes, seconds = divmod(value.total_seconds(), 60)
+            return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return str(value).strip()

@@ -1,0 +1,96 @@
+"""What a column's heading says: its name, its unit, and whether it is the time."""
+
+import re
+import unicodedata
+
+from config.units import Unit, UnitError, parse_unit
+
+_BRACKETED = re.compile(r"(?P<name>.*?)[\s_]*(?:\[(?P<square>[^\[\]]*)\]|\((?P<round>.*)\))", re.S)
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d\u3010\u3011\u00ba", "()[][]°")
+_TIME = re.compile(
+    r"(?:(?:elapsed|relative|rel|absolute|abs|local|utc|unix|epoch|scan|sample|test|run|log) ?)?"
+    r"(?:(?:date ?/? ?)?time(?: ?stamp)?|t|ts|date|elapsed|seconds|secs?|utc|unix|epoch|x value"
+    r"|(?:datum ?/? ?)?(?:uhr|mess)?zeit(?:stempel)?|datum|temps|heure|tiempo|hora|fecha|tempo|tijd"
+    r"|время|(?:日期|采集|采样|记录|相对|绝对|系统)?(?:时间|時間)戳?|日期|时刻|時刻)"
+    r"(?: ?/? ?(?:in )?(?P<unit>(?<=[ /])[a-zμ]+|ms))?"
+)
+_TIME_WORDS = ("utc", "local", "unix", "epoch", "iso", "stamp")
+_SECONDS = {
+    1e-9: ("ns",),
+    1e-6: ("us", "μs", "usec"),
+    1e-3: ("ms", "msec", "millis", "milliseconds", "毫秒"),
+    1.0: ("s", "sec", "secs", "second", "seconds", "sek", "秒"),
+    60.0: ("min", "mins", "minutes", "分", "分钟"),
+    3600.0: ("h", "hr", "hours", "小时"),
+    86_400.0: ("d", "day", "days", "excel"),
+}
+# Loggers write a bare C or F for a temperature, and units in capitals.
+_ALIASES = {
+    "degC": ("c", "degc", "deg c", "deg. c", "° c", "°c", "grad c", "摄氏度"),
+    "degF": ("f", "degf", "deg f", "deg. f", "° f", "°f"),
+    "degR": ("r", "degr", "deg r", "°r"),
+    "rpm": ("rpm", "1/min", "u/min", "min-1", "min^-1", "转/分"),
+    "kPa": ("kpa", "千帕"),
+    "daN": ("dan",),
+    "kN": ("kn",),
+    "Pa": ("pa", "帕"),
+    "": ("-", "--", "none", "n/a"),
+}
+_ALIAS_OF = {alias: unit for unit, aliases in _ALIASES.items() for alias in aliases}
+
+
+def fold(name: str) -> str:
+    """The same for spellings that differ in case, spacing or the width of their characters."""
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
+
+
+def split_brackets(heading: str) -> tuple[str, str | None]:
+    """The name, and whatever follows it in brackets."""
+    match = _BRACKETED.fullmatch(heading.translate(_FULL_WIDTH))
+    if not match:
+        return heading, None
+    return match["name"], (match["round"] if match["square"] is None else match["square"]).strip()
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """`FM [daN]` and `FM (lbf)` have a unit; `P[3]` and `Force (left)` are all name."""
+    name, inside = split_brackets(heading)
+    if not name or inside is None or inside.isdigit():
+        return heading, None
+    is_unit = heading.endswith("]") or is_time_name(name) or find_unit(inside) is not None
+    return (name, inside) if is_unit else (heading, None)
+
+
+def unit_in_cell(cell: str) -> str:
+    """From a row of units, where some write brackets."""
+    name, inside = split_brackets(cell)
+    return cell if name or inside is None else inside
+
+
+def find_unit(written: str) -> Unit | None:
+    """Reads the looser spellings of loggers too, such as Volts and deg C."""
+    written = written.translate(_FULL_WIDTH)
+    lower = written.lower()
+    for spelling in [_ALIAS_OF[lower]] if lower in _ALIAS_OF else (written, lower):
+        try:
+            return parse_unit(spelling)
+        except UnitError:
+            continue
+    return None
+
+
+def is_time_name(name: str) -> bool:
+    match = _TIME.fullmatch(fold(name))
+    if not match:
+        return False
+    return match["unit"] in (None, *_TIME_WORDS) or seconds_in(match["unit"]) is not None
+
+
+def unit_in_time_name(name: str) -> str | None:
+    """The ms of time_ms."""
+    match = _TIME.fullmatch(fold(name))
+    return match["unit"] if match and match["unit"] not in _TIME_WORDS else None
+
+
+def seconds_in(unit: str) -> float | None:
+    return next((seconds for seconds, names in _SECONDS.items() if fold(unit) in names), None)

@@ -1,0 +1,123 @@
+"""Dates and times of day as files spell them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+from config.reading import DateOrder
+
+DAY = 86_400  # s
+
+_MONTHS = (
+    "jan",
+    "feb|fév",
+    "mar|mär|mrz",
+    "apr|avr",
+    "may|mai",
+    "jun|juin",
+    "jul|juil",
+    "aug|aoû",
+    "sep",
+    "oct|okt",
+    "nov",
+    "dec|dez|déc",
+)
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[^\W\d]*\.?"
+DATE = (
+    r"\d{1,4}(?:-\d\d?-|/\d\d?/|\.\d\d?\.)\d{1,4}|\d{4}年\d\d?月\d\d?日|\d{8}(?=[T _]\d\d:)"
+    rf"|\d\d?\.?[ /-]?{_MONTH}[ /-]?(?:\d{{4}}|\d\d)|{_MONTH} \d\d?,? \d{{4}}"
+)
+_STAMP = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?P<date>{DATE})?"
+    r"(?:(?(date)(?:[T_]|,?\s+))(?P<before>[上下]午)? ?"
+    r"(?P<a>\d{1,4}):(?P<b>[0-5]\d)(?::(?P<c>[0-5]\d|60))?(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))?"
+    r"\s?(?P<after>[ap]m)?\s?(?P<zone>Z|UTC|GMT)?(?P<offset>[+-]\d\d(?::?\d\d)?)?)?",
+    re.I,
+)
+_BASIC_ISO = re.compile(r"(\d{8}[T_]\d\d)(\d\d)(\d\d)")
+_EPOCH = date(1970, 1, 1)
+
+
+class AmbiguousDateError(ValueError):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Stamp:
+    """`seconds` are since midnight, in UTC if `zoned`. With no date they wrap at `period`."""
+
+    date: str | None
+    seconds: float | None
+    zoned: bool = False
+    period: int = DAY
+
+
+def parse_stamp(text: str) -> Stamp | None:
+    if ":" not in text:
+        text = _BASIC_ISO.sub(r"\1:\2:\3", text)
+    match = _STAMP.fullmatch(text)
+    if not match or not (match["date"] or match["a"]):
+        return None
+    day, before, a, b, c, digits, after, zone, offset = match.groups()
+    if a is None:
+        return Stamp(day, None)
+    fraction = float(f"0.{digits}") if digits else 0.0
+    if c is None and digits:  # mm:ss.0, to which Excel shortens a stamp with a fraction
+        return None if day else Stamp(None, 60 * int(a) + int(b) + fraction, period=3600)
+    hours = int(a)
+    if half := before or after:
+        hours = hours % 12 + (12 if half.lower() in ("pm", "下午") else 0)
+    seconds = 3600 * hours + 60 * int(b) + int(c or 0)
+    if offset:
+        minutes = 60 * int(offset[1:3]) + int(offset[3:].lstrip(":") or 0)
+        seconds -= 60 * minutes if offset[0] == "+" else -60 * minutes
+    return Stamp(day, seconds + fraction, bool(zone or offset))
+
+
+@lru_cache(maxsize=64)
+def midnight(written: str, order: DateOrder | None) -> int:
+    """Unix seconds at the start of a date. `order` matters only if it could be read two ways."""
+    readings = _readings(written)
+    if len(set(readings.values())) > 1 and order is None:
+        raise AmbiguousDateError(written)
+    if order is not None and _needs_order(written):
+        readings = {order: readings[order]} if order in readings else {}
+    if not readings:
+        raise ValueError(written)
+    return (next(iter(readings.values())) - _EPOCH).days * DAY
+
+
+def find_date_order(dates: Iterable[str]) -> DateOrder | None:
+    """The one order in which all can be read. Those who write dots put the day first."""
+    open_dates = [written for written in set(dates) if _needs_order(written)]
+    orders: list[DateOrder] = ["dmy", "mdy", "ymd"]
+    possible = [order for order in orders if all(order in _readings(each) for each in open_dates)]
+    if open_dates and "dmy" in possible and all("." in written for written in open_dates):
+        return "dmy"
+    return possible[0] if len(possible) == 1 else None
+
+
+def _needs_order(written: str) -> bool:
+    return bool(re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d+", written))
+
+
+def _readings(written: str) -> dict[DateOrder, date]:
+    parts = re.findall(r"^\d{4}|\d\d(?=\d\d$)|\d\d$" if written.isdigit() else r"\d+", written)
+    spellings: dict[DateOrder, tuple[int, ...]]
+    if len(parts) == 2:
+        month = next(n for n, names in enumerate(_MONTHS, 1) if re.search(names, written, re.I))
+        spellings = {"dmy": (int(parts[1]), month, int(parts[0]))}
+    else:
+        a, b, c = map(int, parts)
+        spellings = {} if len(parts[0]) > 2 else {"dmy": (c, b, a), "mdy": (c, a, b)}
+        if len(parts[2]) <= 2:
+            spellings["ymd"] = (a, b, c)
+    readings = {}
+    for order, (year, month, day) in spellings.items():
+        try:
+            readings[order] = date(year + 2000 if year < 100 else year, month, day)
+        except ValueError:
+            continue
+    return readings

@@ -1,0 +1,48 @@
+"""Reading a data file at the command line: notes and a progress bar, on standard error."""
+
+import logging
+import sys
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from acquisition.datafile import DataFile
+from acquisition.frames import Frames
+from config.cell import Cell
+from config.reading import DETECT, ReadOptions
+
+_LARGE = 16 * 2**20  # bytes
+
+_log = logging.getLogger(__name__)
+
+
+def open_data(path: Path, cell: Cell, reading: ReadOptions = DETECT) -> DataFile:
+    data = DataFile(path, cell, reading)
+    for note in data.notes:
+        _log.warning("%s", note)
+    return data
+
+
+def read_frames(data: DataFile) -> Generator[Frames]:
+    """When it ends or is closed, it says which rows were left out."""
+    try:
+        with progress_bar(data.path) as progress:
+            yield from data.frames(progress)
+    finally:
+        for note in data.left_out:
+            _log.warning("%s", note)
+
+
+@contextmanager
+def progress_bar(path: Path) -> Iterator[Callable[[float], object]]:
+    """Takes the share done. Only a large file gets a bar, and only on a terminal."""
+    if not sys.stderr.isatty() or path.stat().st_size < _LARGE:
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(path.name), total=1)
+        yield lambda done: bar.update(task, completed=done)

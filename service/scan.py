@@ -1,0 +1,96 @@
+"""`cellwatch check --scan`: the valid stretches of a long file, and the reasons between them."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+
+from acquisition.frames import Frames
+from config.cell import WindowRules
+from monitors.judge import Judge
+from monitors.records import Record, assessment_record
+from monitors.verdict import Word, decide
+from service.span import moment
+
+_MOST_REASONS_SHOWN = 5
+
+
+@dataclass(slots=True)
+class Stretch:
+    """Windows in a row that are all valid, or none of them. It runs from `start` up to `end`."""
+
+    verdict: Word
+    start: float
+    end: float
+    windows: int = 0
+    reasons: list[Record] = field(default_factory=list)
+
+
+def scan(
+    judge: Judge, window: WindowRules, batches: Iterable[Frames], every: float
+) -> Iterator[Stretch]:
+    """A valid stretch is all that its windows cover. Another is what lies between two such."""
+    stretch: Stretch | None = None
+    reasons: dict[tuple[str, str], Record] = {}
+    for span in _windows(judge, window, batches, every):
+        assessment = judge.assess()
+        verdict = decide(assessment)
+        start, end = window.time_of(span.start), window.time_of(span.stop)
+        if stretch and (stretch.verdict == "valid") != (verdict.word == "valid"):
+            if verdict.word != "valid":
+                start = stretch.end
+            elif start > stretch.start:  # or else the two valid stretches overlap
+                stretch.end = start
+            yield _closed(stretch, reasons)
+            stretch, reasons = None, {}
+        stretch = stretch or Stretch(verdict.word, start, end)
+        stretch.end, stretch.windows = end, stretch.windows + 1
+        stretch.verdict = "invalid" if verdict.word == "invalid" else stretch.verdict
+        keys = [(reason.check, reason.subject) for reason in verdict.reasons]
+        if not reasons.keys() >= set(keys):
+            for key, reason in zip(keys, assessment_record(assessment)["reasons"], strict=True):
+                reasons.setdefault(key, reason | {"windows": 0})
+        for key in keys:
+            reasons[key]["windows"] += 1
+    if stretch:
+        yield _closed(stretch, reasons)
+
+
+def report_scan(stretches: Sequence[Stretch], *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"stretches": list(map(asdict, stretches))}, indent=2, allow_nan=False))
+        return
+    for stretch in stretches:
+        span = f"{moment(stretch.start)} to {moment(stretch.end)}"
+        print(f"{stretch.verdict.upper():10} {span} ({stretch.end - stretch.start:.6g} s)")
+        for reason in stretch.reasons[:_MOST_REASONS_SHOWN]:
+            print(f"  {reason['message']} ({reason['windows']} of {stretch.windows} windows)")
+        if (more := len(stretch.reasons) - _MOST_REASONS_SHOWN) > 0:
+            print(f"  and {more} more; --json lists them")
+    count = sum(stretch.verdict == "valid" for stretch in stretches)
+    print(f"{count or 'No'} valid stretch{'es' * (count > 1)}.")
+
+
+def _windows(
+    judge: Judge, window: WindowRules, batches: Iterable[Frames], every: float
+) -> Iterator[range]:
+    """Moves the judge to the first full window, on by `every` seconds, and to the last."""
+    # Steps longer than a window would leave frames inside a valid stretch unjudged.
+    step = min(max(1, round(every * window.frame_rate)), window.length)
+    due, judged = None, range(0)
+    for frames in batches:
+        first = frames.first
+        due = first + window.length if due is None else due
+        while first < frames.stop:
+            due = max(due, first + 1)
+            judge.apply(frames.between(first, due))
+            first = due
+            if due <= frames.stop:
+                yield (judged := judge.window.span)
+                due += step
+    if judge.window.span != judged:
+        yield judge.window.span
+
+
+def _closed(stretch: Stretch, reasons: dict[tuple[str, str], Record]) -> Stretch:
+    stretch.reasons = sorted(reasons.values(), key=lambda reason: -reason["windows"])
+    return stretch

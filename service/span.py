@@ -1,0 +1,86 @@
+"""A part of a data file, as a command line gives it."""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from acquisition.datafile import DataFile
+from acquisition.files.pace import LATEST, UNIX
+from acquisition.frames import Frames
+from config.cell import WindowRules
+from config.errors import InputError
+from config.stamps import DAY, midnight, parse_stamp
+from service.reading import read_frames
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_ENDLESS = 2**62
+_FORMS = "Write the file's seconds, +SECONDS from its start, 10:32:05 or 2026-03-14T10:32:05."
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """From `start` up to `end`, as the user wrote them. None is the file's own start or end."""
+
+    start: str | None = None
+    end: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.start is not None or self.end is not None
+
+    def numbers(self, data: DataFile, window: WindowRules) -> range:
+        """Of the frames in it."""
+        first, stop = (
+            default if text is None else math.floor(_seconds(text, data) * window.frame_rate + 0.5)
+            for text, default in ((self.start, -_ENDLESS), (self.end, _ENDLESS - 1))
+        )
+        if first >= stop:
+            raise InputError(f"the span from {self.start} to {self.end} ends before it starts.")
+        return range(first, stop)
+
+
+WHOLE = Span()
+
+
+def frames_in(numbers: range, data: DataFile, window: WindowRules) -> Iterator[Frames]:
+    """Reads no further than it must, and refuses a span with nothing in it."""
+    found, last = False, None
+    with closing(read_frames(data)) as batches:
+        for frames in batches:
+            if len(inside := frames.between(numbers.start, numbers.stop)):
+                found = True
+                yield inside
+            last = frames.stop - 1
+            if frames.stop >= numbers.stop:
+                last = None
+                break
+    if not found:
+        end = "" if last is None else f" and ends at {moment(window.time_of(last))}"
+        cause = f"the span holds no rows. The file starts at {moment(data.start)}{end}."
+        raise InputError.at(data.name, None, cause)
+
+
+def moment(seconds: float) -> str:
+    """In a form that a span takes."""
+    if seconds < UNIX[0]:
+        return f"{seconds:.3f}".rstrip("0").rstrip(".")
+    stamp = (_EPOCH + timedelta(seconds=seconds)).isoformat(timespec="milliseconds")
+    return stamp.removesuffix("+00:00").removesuffix(".000")
+
+
+def _seconds(text: str, data: DataFile) -> float:
+    try:
+        if (stamp := parse_stamp(text.strip())) is None:
+            seconds = float(text)
+            if not abs(seconds) < LATEST:
+                raise ValueError(text)
+            from_start = text.startswith("+") or seconds < UNIX[0] <= data.start
+            return data.start + seconds if from_start else seconds
+        if stamp.date:
+            return midnight(stamp.date, None) + (stamp.seconds or 0)
+    except ValueError:
+        raise InputError(f'"{text}" is not a time. {_FORMS}') from None
+    # The first such time of day, counting from shortly before the file starts.
+    earliest = data.start - DAY / 24
+    return earliest + ((stamp.seconds or 0) - earliest) % DAY
