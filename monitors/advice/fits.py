@@ -87,7 +87,9 @@ def fit_change(series: Floats, present: Flags, change: Change) -> tuple[Stretch,
     stretch = _search(gain, len(series))
     rise = np.clip(t - stretch.start, 0, len(stretch))
     inside = stretch.flags(len(series))
-    return stretch, {"pulse": inside.astype(np.float64), "ramp": rise, "sawtooth": rise * inside}[change]
+    return stretch, {"pulse": inside.astype(np.float64), "ramp": rise, "sawtooth": rise * inside}[
+        change
+    ]
 
 
 def fit_wave(series: Floats, present: Flags, guess: Stretch) -> tuple[Stretch, float, Floats]:

@@ -1,0 +1,100 @@
+"""What is announced: in words for people, and as a record for programs."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Literal
+
+from config.catalogue import say
+from monitors.alarms import Alarm
+from monitors.journal import alarm_record
+from monitors.recordings import Recording
+from monitors.records import Record
+
+Tone = Literal["info", "success", "warning", "failure"]
+
+_MOST_LINES = 10
+_MOST_LISTED = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Letter:
+    """The title holds none of the users' text."""
+
+    title: str
+    lines: list[str]
+    tone: Tone
+
+
+def _now() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmNotice:
+    """The news of one group, by alarm id. It takes in more until it is sent."""
+
+    topic = "alarms"
+    group: int
+    alarms: dict[int, Alarm] = field(default_factory=dict)
+    when: datetime = field(default_factory=_now)
+
+    def letter(self) -> Letter:
+        alarms = list(self.alarms.values())
+        title = say("notify.alarms", count=len(alarms)) if alarms[1:] else say("notify.alarm")
+        lines: list[str] = [
+            say(f"notify.alarm_{alarm.step}", message=alarm.finding.message, id=alarm.id)
+            for alarm in alarms[:_MOST_LINES]
+        ]
+        if len(alarms) > _MOST_LINES:
+            lines.append(say("notify.more", count=len(alarms) - _MOST_LINES))
+        if recording := alarms[0].recording:
+            lines.append(say("notify.during", recording=recording))
+        return Letter(title, lines, "warning")
+
+    def record(self) -> Record:
+        listed = [alarm_record(alarm) for alarm in list(self.alarms.values())[:_MOST_LISTED]]
+        return {"group": self.group, "count": len(self.alarms), "alarms": listed}
+
+
+@dataclass(frozen=True, slots=True)
+class RecordingNotice:
+    """Keeps only what it sends: a recording's detail has figures for every channel."""
+
+    topic = "recordings"
+    fields: Record
+    when: datetime = field(default_factory=_now)
+
+    @classmethod
+    def of(cls, recording: Recording) -> "RecordingNotice":
+        detail = recording.detail or {}
+        fields = {name: getattr(recording, name) for name in Recording.__slots__}
+        del fields["detail"]
+        fields["reasons"] = detail.get("reasons", [])[:_MOST_LISTED]
+        return cls(fields | {"advice": detail.get("advice", []), "results": detail.get("results")})
+
+    def letter(self) -> Letter:
+        fields, verdict = self.fields, self.fields["verdict"]
+        lines = [fields["headline"], *(each["message"] for each in fields["advice"][:1])]
+        if fields["amended"]:
+            lines.append(say("notify.amended"))
+        lines.append(say("notify.attempt_at" if fields["point"] else "notify.attempt", **fields))
+        tones: dict[str, Tone] = {"valid": "success", "invalid": "failure", "incomplete": "warning"}
+        return Letter(say(f"notify.recording_{verdict}", id=fields["id"]), lines, tones[verdict])
+
+    def record(self) -> Record:
+        return self.fields
+
+
+@dataclass(frozen=True, slots=True)
+class TrialNotice:
+    topic = "test"
+    when: datetime = field(default_factory=_now)
+
+    def letter(self) -> Letter:
+        return Letter(say("notify.trial"), [say("notify.trial_body")], "info")
+
+    def record(self) -> Record:
+        return {"message": say("notify.trial_body")}
+
+
+Notice = AlarmNotice | RecordingNotice | TrialNotice

@@ -1,0 +1,88 @@
+"""Decides which events are news, and hands them to every target."""
+
+import asyncio
+import time
+from collections.abc import Iterable
+
+from acquisition.transports.credentials import CredentialError
+from config.cell import Cell
+from config.document import Document
+from monitors.alarms import Alarm
+from monitors.monitor import Event, VerdictChange
+from monitors.recordings import Recording
+from service.notify.courier import Courier
+from service.notify.herald import Herald
+from service.notify.notices import RecordingNotice, TrialNotice
+from service.notify.outbox import TargetStatus
+
+_GRACE = 1.0  # s for the last messages, such as that of a recording cut off by the stop
+
+
+class Notifier:
+    def __init__(self, cell: Cell) -> None:
+        """Reads the secrets, and raises InputError if one is missing."""
+        self._rules, document = cell.notify, Document(cell.cell_file)
+        with document.at("notify", "targets"):
+            self._couriers = [Courier(variable, cell) for variable in self._rules.targets]
+        try:
+            self._heralds = [Herald(self._rules.mqtt, cell)] if self._rules.mqtt else []
+        except CredentialError as error:
+            raise document.error(("notify", "mqtt", error.key), error.cause) from None
+        self._targets: list[Courier | Herald] = [*self._couriers, *self._heralds]
+        self._unmailed: set[int] = set()  # standing alarms that were raised between recordings
+
+    @property
+    def status(self) -> tuple[TargetStatus, ...]:
+        return tuple(target.outbox.status for target in self._targets)
+
+    def add(self, events: Iterable[Event]) -> None:
+        """Never waits. Call it on the loop that `run` is on."""
+        for event in events:
+            match event:
+                case Alarm():
+                    self._add_alarm(event)
+                case Recording() if event.ending:
+                    notice = RecordingNotice.of(event)
+                    for target in self._targets if self._rules.recordings else self._heralds:
+                        target.outbox.put(notice)
+                case VerdictChange():
+                    for herald in self._heralds:
+                        herald.proclaim(event.verdict)
+
+    async def run(self) -> None:
+        """Until it is cancelled."""
+        async with asyncio.TaskGroup() as group:
+            for target in self._targets:
+                group.create_task(target.run())
+            try:
+                await asyncio.Event().wait()
+            finally:
+                await self._drain()
+
+    async def try_targets(self) -> dict[str, str | None]:
+        """Sends each one a test message, once, and gives its error."""
+        errors = await asyncio.gather(*(each.try_once(TrialNotice()) for each in self._targets))
+        return {status.name: error for status, error in zip(self.status, errors, strict=True)}
+
+    def _add_alarm(self, alarm: Alarm) -> None:
+        stands = alarm.state == "unacknowledged"
+        is_news = stands and alarm.step in ("raised", "worsened", "expired")
+        for herald in self._heralds if is_news else ():
+            herald.outbox.gather(alarm)
+        wanted = {"always": True, "never": False, "recording": alarm.recording is not None}
+        comes_back = alarm.step == "recurred" and alarm.id in self._unmailed
+        if wanted[self._rules.alarms] and (is_news or comes_back):
+            self._unmailed.discard(alarm.id)
+            for courier in self._couriers:
+                courier.outbox.gather(alarm)
+        elif alarm.step == "raised":
+            self._unmailed.add(alarm.id)
+        elif alarm.state == "ended":
+            self._unmailed.discard(alarm.id)
+
+    async def _drain(self) -> None:
+        for target in self._targets:
+            target.outbox.hurry()
+        deadline = time.monotonic() + _GRACE
+        while time.monotonic() < deadline and any(s.ok and s.waiting for s in self.status):  # noqa: ASYNC110
+            await asyncio.sleep(0.02)
