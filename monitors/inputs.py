@@ -8,7 +8,7 @@ from acquisition.framer import SourceState
 from acquisition.frames import Frames
 from monitors.baseline import Baseline
 
-LimitKind = Literal["alpha", "steadiness", "result"]
+LimitKind = Literal["alpha", "steadiness", "watch", "result", "absolute"]
 Interruption = Literal["restart", "silence", "stop"]
 
 
