@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -51,7 +52,9 @@ class DataFile:
         self._numbers += [twin for match in self._matches for twin in match.twins]
         self._numbers += [*time.twins, time.column] if time and time.is_numeric else []
         self._texts = time.columns if time and not time.is_numeric else []
-        first = self._first_blocks()
+        blocks = table.blocks(self._numbers, self._texts)
+        first = _first_blocks(blocks)
+        self._begun: Iterator[Block] | None = chain(first, blocks)
         rates = [source.rate for source in cell.sources]
         self._timeline = Timeline(table, time, sampled, first, cell.window, rates)
         self.rate: Fraction = self._timeline.pace.rate
@@ -69,7 +72,8 @@ class DataFile:
         """In order, with gaps between some batches. `progress` is told the share read."""
         clock = Clock(self._timeline)
         framer = RowFramer(self.rate, self._cell.window, self.start, len(self._cell.channels))
-        for block in self._table.blocks(self._numbers, self._texts):
+        blocks, self._begun = self._begun or self._table.blocks(self._numbers, self._texts), None
+        for block in blocks:
             times, rows = clock.read(block)
             placed = framer.add(times, self._samples(block)[rows])
             if len(surplus := block.lines[rows][~placed]):
@@ -88,14 +92,6 @@ class DataFile:
             "Give --column CHANNEL=COLUMN, or --header-line if the names are on another line."
         )
         raise table.error(table.header_line, None, cause)
-
-    def _first_blocks(self) -> list[Block]:
-        first: list[Block] = []
-        for block in self._table.blocks(self._numbers, self._texts):
-            first.append(block)
-            if sum(len(b.lines) for b in first) >= _PACE_ROWS or len(first) == _MOST_PACE_BLOCKS:
-                break
-        return first
 
     def _samples(self, block: Block) -> Floats:
         count, channels = len(self._matches), self._cell.channels
@@ -155,6 +151,15 @@ class DataFile:
             )
             if names := [channels[match.place].name for match in matches]:
                 yield f"these look {kind}, which makes their S meaningless: {listed(names)}"
+
+
+def _first_blocks(blocks: Iterator[Block]) -> list[Block]:
+    first: list[Block] = []
+    for block in islice(blocks, _MOST_PACE_BLOCKS):
+        first.append(block)
+        if sum(len(each.lines) for each in first) >= _PACE_ROWS:
+            break
+    return first
 
 
 def at_rate(cell: Cell, file_rate: Fraction) -> Cell:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -199,10 +200,10 @@ class Table(ABC):
     ) -> Block:
         lines = [row.line for row in rows]
         values = np.empty((len(rows), len(numbers)))
+        cells = _by_column(rows, len(self.columns))
         for place, column in enumerate(numbers):
-            values[:, place] = self.numbers(lines, column, [r.cell(column.index) for r in rows])
-        cells = [[row.cell(column.index) for row in rows] for column in texts]
-        return Block(np.array(lines, np.int64), values, cells, done)
+            values[:, place] = self.numbers(lines, column, cells[column.index])
+        return Block(np.array(lines, np.int64), values, [cells[c.index] for c in texts], done)
 
     def _describe(
         self,
@@ -214,7 +215,7 @@ class Table(ABC):
     ) -> None:
         """Make `columns` from the headings and `head`."""
         self._require_width(self.header_line, len(headings))
-        cells = [[row.cell(index) for row in self.head] for index in range(len(headings))]
+        cells = _by_column(self.head, len(headings))
         decimal = decimal or {"point": ".", "comma": ",", None: None}[self.options.decimal]
         notations = [Notation.with_decimal(decimal)] * len(cells) if decimal else []
         notations = notations or find_notations(cells, commas_part_cells=commas_part_cells)
@@ -241,6 +242,11 @@ class Table(ABC):
     def _require_width(self, line: int | None, width: int) -> None:
         if width > MOST_COLUMNS:
             raise self.error(line, None, f"{width} columns are over the limit of {MOST_COLUMNS}.")
+
+
+def _by_column(rows: Sequence[Row], width: int) -> list[list[str]]:
+    cells = list(map(list, zip_longest(*(row.cells[:width] for row in rows), fillvalue="")))
+    return cells + [[""] * len(rows)] * (width - len(cells))
 
 
 def quoted(text: str) -> str:

@@ -1,14 +1,17 @@
 """Tables laid out by people, in text or in a workbook: the header has to be found."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from config.formats.header import Header, HeaderFinder, filled_width, is_commented, uncommented
 from config.headings import fold, unit_in_cell
 from config.table import BLOCK_CELLS, Row, Table
 
-HEAD_ROWS = 1000
+HEAD_ROWS = 3000
 
+_ENOUGH_CELLS = 8000
+_FEWEST_ALIKE = 50
 _SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|mean|average|avg|std ?dev|summe|gesamt|mittelwert"
     r"|合计|总计|平均值?):?"
@@ -34,12 +37,14 @@ class GridTable(Table):
 
     def _first(self, rows: Iterable[Row]) -> list[Row]:
         first: list[Row] = []
-        cells = 0
+        cells, alike = 0, Counter[int]()
         for row in rows:
             self._require_width(row.line, filled_width(row))
             first.append(row)
             cells += len(row.cells)
-            if len(first) >= HEAD_ROWS or cells >= BLOCK_CELLS:
+            alike[width := len(row.cells)] += 1
+            seen_enough = alike[width] >= max(_FEWEST_ALIKE, _ENOUGH_CELLS // width)
+            if seen_enough or len(first) >= HEAD_ROWS or cells >= BLOCK_CELLS:
                 break
         if not first:
             raise self.error(None, None, "the file is empty.")

@@ -69,3 +69,34 @@ def stats(
     from service.stats import run_stats
 
     run_stats(file, reading, as_json=as_json)
+
+
+@commands.command()
+@with_read_options(without=("column",))
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")] = Path(),
+    *,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Copy an example. Default: altitude.")
+    ] = None,
+    data: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="Take a data file's columns.")
+    ] = None,
+    listen: Annotated[
+        list[str] | None, typer.Option(metavar="URL", help="Listen to a source; may be repeated.")
+    ] = None,
+    seconds: Annotated[float, typer.Option(callback=positive, help="How long to listen.")] = 5,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    reading: ReadOptions,
+) -> None:
+    """Write a commented cell file and channel table to start from."""
+    from service.init import init_by_listening, init_from_example, init_from_file
+
+    if sum(map(bool, (example, data, listen))) > 1:
+        raise typer.BadParameter("give only one of --example, --from and --listen.")
+    if data:
+        init_from_file(folder, data, reading, force=force)
+    elif listen:
+        init_by_listening(folder, listen, seconds, force=force)
+    else:
+        init_from_example(folder, example or "altitude", force=force)

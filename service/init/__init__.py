@@ -1,0 +1,72 @@
+"""`cellwatch init`: a cell file and a channel table to start from."""
+
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from config.errors import InputError, unknown
+from config.load import EXAMPLES
+from config.reading import ReadOptions
+from service.init.columns import source_of_file
+from service.init.draft import CELL_FILE, CHANNEL_TABLE, DraftSource, draft_cell, draft_files
+
+
+def init_from_example(folder: Path, example: str, *, force: bool) -> None:
+    examples = sorted(path.parent.name for path in EXAMPLES.glob(f"*/{CELL_FILE}"))
+    if example not in examples:
+        raise InputError(f"--example: {unknown('example', example, examples)}")
+    paths = [path for path in sorted((EXAMPLES / example).iterdir()) if path.is_file()]
+    files = {path.name: path.read_text("utf-8") for path in paths}
+    _require_room(folder, files, force=force)
+    cell = _write(folder, files)
+    print(f"Try it:  cellwatch simulate {cell} --scenario preload -o preload.csv")
+    print(f"         cellwatch simulate {cell} -o run.csv")
+    print(f"         cellwatch check {cell} run.csv --baseline preload.csv")
+
+
+def init_from_file(folder: Path, data: Path, reading: ReadOptions, *, force: bool) -> None:
+    _require_room(folder, (CELL_FILE, CHANNEL_TABLE), force=force)
+    if data.resolve() == (folder / CHANNEL_TABLE).resolve():
+        raise InputError.at(data, None, "the channel table would replace it. Name another folder.")
+    cell = _write_draft(folder, [source_of_file(data, reading)])
+    print(f"Next:  cellwatch check {cell} {shlex.quote(str(data))} --baseline PRELOAD")
+
+
+def init_by_listening(folder: Path, urls: Sequence[str], seconds: float, *, force: bool) -> None:
+    from service.init.listening import sources_heard
+
+    _require_room(folder, (CELL_FILE, CHANNEL_TABLE), force=force)
+    cell = _write_draft(folder, sources_heard(urls, seconds))
+    print(f"Messages carry no units, so add them to {CHANNEL_TABLE}.")
+    print(f"Next:  cellwatch serve {cell}")
+
+
+def _write_draft(folder: Path, sources: Sequence[DraftSource]) -> str:
+    files = draft_files(folder.resolve().name or "Cell", sources)
+    draft_cell(files)  # nothing is written unless it loads
+    for source in sources:
+        count = len(source.units)
+        print(f"{source.name}: {count} channel{'s' * (count > 1)} at {source.rate:g} Hz")
+    return _write(folder, files)
+
+
+def _require_room(folder: Path, names: Iterable[str], *, force: bool) -> None:
+    for name in () if force else names:
+        if (folder / name).exists():
+            raise InputError.at(
+                folder / name, None, "it exists. Name another folder, or give --force."
+            )
+
+
+def _write(folder: Path, files: Mapping[str, str]) -> str:
+    """Returns the cell file's path, for a command line."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in files.items():
+            # Without a byte-order mark, Excel would garble a table's other alphabets.
+            marked = name.endswith(".csv") and not text.isascii()
+            (folder / name).write_text(text, "utf-8-sig" if marked else "utf-8")
+    except OSError as error:
+        raise InputError.at(folder, None, f"cannot be written: {error.strerror}.") from None
+    print(f"Wrote {', '.join(str(folder / name) for name in files)}.")
+    return shlex.quote(str(folder / CELL_FILE))

@@ -1,0 +1,38 @@
+"""A source drafted from the columns of a data file."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from acquisition.files.timecolumn import find_time
+from config.formats import open_table
+from config.headings import find_unit
+from config.reading import ReadOptions
+from config.table import listed
+from service.init.draft import DraftSource, draft_cell, draft_files
+from service.reading import open_data
+
+_USUAL_RATE = 5  # Hz: what the file's stamps are first held against
+
+_log = logging.getLogger(__name__)
+
+
+def source_of_file(path: Path, reading: ReadOptions) -> DraftSource:
+    table = open_table(path, reading)
+    time = find_time(table)
+    aside = {*(time.columns if time else ()), *table.skipped}
+    units: dict[str, str] = {}
+    unknown = []
+    for column in table.columns:
+        if column.kind == "number" and column.is_named and column not in aside:
+            unit = find_unit(column.unit or "")
+            units.setdefault(column.name, unit.text if unit else "")
+            unknown += [] if unit else [f"{column.name} ({column.unit})"]
+    if not units:
+        raise table.error(None, None, "there is no column of numbers.")
+    source = DraftSource("daq", None, _USUAL_RATE, units)
+    data = open_data(path, draft_cell(draft_files("", [source])), reading)
+    next(data.frames(), None)  # what would stop a check is better met now
+    if unknown:
+        _log.warning("%s: these units are not known, and were left out: %s.", path, listed(unknown))
+    return replace(source, rate=float(f"{float(data.rate):.6g}"))
