@@ -19,6 +19,10 @@ class ClockJury:
         self._frame_rate = frame_rate
         self._suspects: dict[Intake, tuple[float, float]] = {}  # since when, and how far then
 
+    @property
+    def is_deliberating(self) -> bool:
+        return len(self._suspects) > len(self.astray)
+
     def judge(self, live: Sequence[Intake], next_frame: int | None, now: float) -> None:
         times = {intake: intake.open_frame / self._frame_rate for intake in live}
         tolerance = max((intake.clock_tolerance for intake in live), default=0.0)

@@ -11,7 +11,7 @@ from statistics import median_low
 
 import numpy as np
 
-from acquisition.rows import Reading, RowGatherer
+from acquisition.rows import Reading, Row, RowGatherer
 from acquisition.wire import (
     LATEST_STAMP,
     Message,
@@ -57,20 +57,14 @@ class ForeignReader:
             arrival = self._last_arrival + _TICK
         self._last_arrival = arrival
         try:
-            found = list(self._find(self.topics[topic], payload, arrival))
+            found = dict(self._find(self.topics[topic], payload, arrival))
         except UnreadableMessageError as error:
             self._reject(error.cause)
             return
-        fresh = 0
-        for place, value, stamp in found:
-            if self._is_self_stamped:
-                if stamp in self._seen[place]:
-                    continue
-                self._seen[place].append(stamp)
-            self._rows.add(place, Reading(value, stamp, now))
-            fresh += 1
-        if not fresh:
-            self._reject(say("sources.repeated_stamp", channel=self._names[found[0][0]]))
+        if fresh := self._unseen(found) if self._is_self_stamped else found:
+            self._rows.add(fresh, now)
+        else:
+            self._reject(say("sources.repeated_stamp", channel=self._names[min(found)]))
 
     def take(self, now: float) -> Iterator[Message]:
         for row in self._rows.take(now):
@@ -83,19 +77,26 @@ class ForeignReader:
                     self._reject(say("sources.stray_channel", channel=self._names[place]))
             yield Message(self._source, None, stamp, 0.0, self._names, np.array([values]))
 
+    def _unseen(self, found: Row) -> Row:
+        fresh = {at: each for at, each in found.items() if each.stamp not in self._seen[at]}
+        for place, reading in fresh.items():
+            self._seen[place].append(reading.stamp)
+        return fresh
+
     def _find(
         self, tags: dict[int, Tag], payload: bytes, arrival: float
-    ) -> Iterator[tuple[int, float, float]]:
-        """(place, value, stamp) of each channel in the payload. At least one must be."""
+    ) -> Iterator[tuple[int, Reading]]:
+        """Each channel that is in the payload, by its place. At least one must be."""
         place, first = next(iter(tags.items()))
         if first.value is None:
-            yield place, _bare_number(payload, self._names[place]), arrival
+            yield place, Reading(_bare_number(payload, self._names[place]), arrival)
             return
         document, is_empty = _parse_json(payload), True
         for place, tag in tags.items():
             if tag.value and (value := _number(_follow(document, tag.value))) is not None:
                 is_empty = False
-                yield place, value, self._stamp(document, tag.time) if tag.time else arrival
+                stamp = self._stamp(document, tag.time) if tag.time else arrival
+                yield place, Reading(value, stamp)
         if is_empty:
             raise UnreadableMessageError(say("sources.no_value", path=first.value.text))
 

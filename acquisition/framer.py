@@ -103,7 +103,7 @@ class Framer:
         if not live:
             self._flowing_since = None
             return self.flush()
-        if awaited:
+        if awaited or (self._next is None and self._jury.is_deliberating):
             return None
         return self._close_before(min(intake.open_frame for intake in pacing))
 

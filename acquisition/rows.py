@@ -1,49 +1,56 @@
-"""Readings that come one channel at a time, gathered into rows."""
+"""Readings that come a few channels at a time, gathered into rows."""
 
-import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 _REACH = 1.5  # sample periods: over one, so that jitter cannot move a channel from row to row
 _LEAST_WAIT = 0.25  # s
-_MOST_WAITING = 1000  # readings of one channel
+_MOST_OPEN = 1000  # rows
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
     value: float
     stamp: float
-    arrival: float
+
+
+Row = dict[int, Reading]  # by the channel's place in its source
 
 
 class RowGatherer:
-    """A row takes each channel's oldest reading, so none is used twice and no two are paired.
+    """A row has at most one reading of a channel, so none is used twice and no two are paired.
 
     It is complete when every channel has one, or when the rest have been waited for in vain.
     """
 
     def __init__(self, channels: int, period: float) -> None:
-        self._channels = channels
         self._reach = _REACH * period
         self._wait = max(_LEAST_WAIT, self._reach)
-        self._waiting: dict[int, deque[Reading]] = {}
-        self._oldest = math.inf
+        self._open: deque[tuple[float, Row]] = deque()  # each with the time it was begun
+        # Rows are numbered from the start: the first open one, and each channel's next.
+        self._first = self._complete = 0
+        self._next = [0] * channels
 
-    def add(self, place: int, reading: Reading) -> None:
-        if place not in self._waiting:
-            self._waiting[place] = deque(maxlen=_MOST_WAITING)
-        self._waiting[place].append(reading)
-        self._oldest = min(self._oldest, reading.arrival)
+    def add(self, readings: Row, now: float) -> None:
+        """Readings that came together stay together."""
+        index = max(0, max(self._next[place] for place in readings) - self._first)
+        while index < len(self._open) and now - self._open[index][0] > self._reach:
+            index += 1
+        if index == len(self._open):
+            self._open.append((now, {}))
+        _, row = self._open[index]
+        row.update(readings)
+        for place in readings:
+            self._next[place] = self._first + index + 1
+        if len(row) == len(self._next):
+            self._complete = self._first + index + 1
 
-    def take(self, now: float) -> Iterator[dict[int, Reading]]:
-        """The rows that are complete, each by the channels' places."""
-        waiting = self._waiting
-        while len(waiting) == self._channels or now - self._oldest > self._wait:
-            latest = self._oldest + self._reach
-            row = {at: each.popleft() for at, each in waiting.items() if each[0].arrival <= latest}
-            for place in row:
-                if not waiting[place]:
-                    del waiting[place]
-            self._oldest = min((each[0].arrival for each in waiting.values()), default=math.inf)
-            yield row
+    def take(self, now: float) -> Iterator[Row]:
+        while self._open and (
+            self._first < self._complete
+            or now - self._open[0][0] > self._wait
+            or len(self._open) > _MOST_OPEN
+        ):
+            self._first += 1
+            yield self._open.popleft()[1]

@@ -32,6 +32,17 @@ class Login:
     tls: ssl.SSLContext | None
 
 
+class _ClosingSocket(ssl.SSLSocket):
+    """paho leaves the socket of a failed handshake open, and we try again twice a second."""
+
+    def do_handshake(self, block: bool = False) -> None:
+        try:
+            super().do_handshake(block)
+        except OSError:
+            self.close()
+            raise
+
+
 def read_login(access: MqttAccess) -> Login:
     return Login(_password(access), _tls_context(access) if access.tls else None)
 
@@ -89,6 +100,7 @@ def _tls_context(access: MqttAccess) -> ssl.SSLContext:
         context = ssl.create_default_context(cafile=access.ca_file)
     except OSError:
         raise CredentialError("ca_file", say("sources.not_pem", file=access.ca_file)) from None
+    context.sslsocket_class = _ClosingSocket
     if access.cert_file:
         # Given no password at all, OpenSSL would stop and ask for one on the terminal.
         name = access.key_password_env

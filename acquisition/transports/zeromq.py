@@ -80,9 +80,14 @@ async def _receive_until_disconnected(
                     await asyncio.sleep(0)  # neither call above yields while there is a backlog
                 elif events in ready:
                     event = parse_monitor_message(await events.recv_multipart())["event"]
-                    if event != zmq.EVENT_HANDSHAKE_SUCCEEDED:
-                        return _explain(event, address, is_connected)
-                    is_connected = True
+                    if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
+                        is_connected = True
+                    elif is_connected:
+                        break
+                    elif event == zmq.EVENT_CONNECT_RETRIED:
+                        listener.on_error(say("sources.no_listener", address=address))
+                    else:
+                        return _explain_handshake(event, address)
                 elif is_connected:
                     silence += POLL_INTERVAL
                     if not has_sent and silence >= listener.patience:
@@ -92,11 +97,7 @@ async def _receive_until_disconnected(
             socket.disable_monitor()
 
 
-def _explain(event: int, address: ZmqAddress, was_connected: bool) -> Phrase:
-    if was_connected:
-        return say("sources.lost", address=address)
-    if event == zmq.EVENT_CONNECT_RETRIED:
-        return say("sources.no_listener", address=address)
+def _explain_handshake(event: int, address: ZmqAddress) -> Phrase:
     if event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
         return say("sources.key_refused", address=address)
     # A publisher that cannot decrypt the greeting just hangs up, as may one with no CURVE at all.

@@ -1,5 +1,7 @@
 """When frames close, and what becomes of a source that misbehaves."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
@@ -168,3 +170,132 @@ def test_a_source_that_pauses_between_samples_loses_none():
     plant.send(sample("a", 5, T0 + 6.6, {"A": 5}))
     plant.run(0.2, sending="")
     assert [values[0] for _, values in plant.frames if not np.isnan(values[0])] == list(range(6))
+
+
+def test_a_clock_set_back_a_little_is_named_as_a_clock_and_recovers():
+    plant = Plant()
+    plant.run(1)
+    plant.offsets["a"] = -10
+    plant.run(3)
+    assert plant.framer.states == {"a": "clock", "b": "live", "c": "live"}
+    plant.assert_last_frame(np.nan, 19, 19)
+    plant.offsets["a"] = 0
+    plant.run(1)
+    assert plant.framer.states["a"] == "live"
+
+
+@pytest.mark.parametrize("drift", [-0.02, 0.02])
+def test_a_drifting_clock_is_named_once_and_recovers_when_it_is_set(drift):
+    plant, states = Plant(), []
+    for _ in range(1700):
+        plant.offsets["a"] += drift
+        plant.run(0.2)
+        states.append(plant.framer.states["a"])
+    assert [state for state, _ in groupby(states)] == ["live", "clock"]
+    plant.assert_last_frame(np.nan, 1699, 1699)
+    offsets = [status.clock_offset for status in plant.framer.status().values()]
+    assert offsets == pytest.approx([1700 * drift, 0, 0], abs=1e-3)
+    plant.offsets["a"] = 0
+    plant.run(1)
+    plant.assert_last_frame(1704, 1704, 1704)
+
+
+def test_of_two_clocks_that_disagree_from_the_start_the_one_with_more_channels_is_trusted():
+    cell = cell_from("", "name,source,unit\nA,a,V\nB,b,V\nC,b,V\n")
+    framer = Framer(cell)
+    for tick in range(20):
+        framer.receive(cell.sources, sample("a", tick, tick / 5, {"A": 1}), tick / 5)
+        framer.receive(cell.sources, sample("b", tick, T0 + tick / 5, {"B": 1}), tick / 5)
+        framer.close(tick / 5)
+    assert framer.states == {"a": "clock", "b": "live"}
+
+
+def test_the_measured_rate_shows_what_is_missing():
+    plant = Plant("ab")
+    for _ in range(30):
+        plant.run(0.2)
+        plant.run(0.2, sending="a")
+    a, b = plant.framer.status().values()
+    assert (a.rate, b.rate, b.expected_rate) == pytest.approx((5, 2.5, 5))
+    plant.run(3, sending="a")
+    a, b = plant.framer.status().values()
+    assert (b.rate, b.clock_offset, a.clock_offset) == (None, None, None)
+
+
+@pytest.mark.parametrize(("seconds", "state"), [(10, "live"), (600, "waiting")])
+def test_a_stall_of_our_own_is_not_silence_and_loses_nothing(seconds, state):
+    plant = Plant("ab")
+    plant.run(1)
+    plant.framer.attend(1)
+    plant.tick += 5 * seconds
+    plant.framer.close(1 + seconds)  # the station may run before the listener does
+    plant.framer.attend(1 + seconds)
+    plant.run(0.2, sending="")
+    assert set(plant.framer.states.values()) == {state}
+    for name in "ab":
+        plant.send(block(name, 5, T0 + 1, 0.2, [name.upper()], np.arange(5, plant.tick)))
+    plant.run(0.2)
+    assert [values.tolist() for _, values in plant.frames] == [[n, n] for n in range(plant.tick)]
+
+
+def test_after_a_stall_a_dead_source_is_still_noticed():
+    plant = Plant("a")
+    plant.run(1)
+    for now in (1, *np.arange(11, 13, 0.1)):
+        plant.framer.attend(now)
+        plant.framer.close(now)
+    assert plant.framer.states == {"a": "silent"}
+
+
+def test_backlogs_that_drain_at_different_speeds_blame_no_clock():
+    plant, states = Plant("ab"), set()
+    plant.run(1)
+    for turn in range(30):  # of 0.2 s; each source is five minutes behind
+        for name, rows in (("a", 500), ("b", 50)):
+            first = 5 + turn * rows
+            if first < 1505:
+                plant.send(block(name, 5 + turn, T0 + first / 5, 0.2, [name.upper()], [1] * rows))
+            else:
+                plant.send(sample(name, 5 + turn, T0 + (1502 + turn) / 5, {name.upper(): 1}))
+        plant.run(0.2, sending="")
+        states |= set(plant.framer.states.values())
+    assert states == {"live"}
+    assert [values.tolist() for _, values in plant.frames[5:]] == [[1, 1]] * 1500
+
+
+def test_a_late_backlog_is_dropped_without_blaming_the_clock():
+    plant = Plant("ab")
+    plant.run(1)
+    plant.run(10, sending="a")
+    for tick in range(5, 55):
+        plant.send(sample("b", tick, T0 + tick / 5, {"B": tick}))
+        plant.framer.close(plant.tick / 5)
+        assert plant.framer.states["b"] in ("waiting", "live")
+    plant.run(0.2)
+    plant.assert_last_frame(55, 55)
+    assert (plant.framer.states["b"], plant.framer.status()["b"].dropped) == ("live", 50)
+
+
+def test_a_channel_list_may_change_from_message_to_message():
+    cell = cell_from()
+    framer = Framer(cell)
+    for tick, values in enumerate([{"A": 1, "B": 2}, {"B": 4, "A": 3}, {"Z": 9, "B": 6}]):
+        framer.receive(cell.sources, sample("daq", tick, T0 + tick / 5, values), 0)
+    np.testing.assert_equal(framer.close(0).values, [[1, 2], [3, 4], [np.nan, 6]])
+
+
+def test_a_narrow_block_cannot_swell_to_fill_the_memory():
+    cell = cell_from("", "name,source,unit\n" + "".join(f"C{n},daq,V\n" for n in range(500)))
+    framer = Framer(cell)
+    framer.receive(cell.sources, block("daq", 0, T0, 1e-3, ["C0"], np.zeros(10**6)), 0)
+    assert "1000000 rows; 8388 are allowed" in framer.status()["daq"].last_error
+
+
+def test_every_reject_is_counted_but_few_are_logged(caplog):
+    plant = Plant("a")
+    for plant.tick in range(125):
+        plant.send(b"")
+    assert plant.framer.status()["a"].rejected == 125
+    assert caplog.messages == [
+        f"Source a: A message was empty. ({count} rejected so far)" for count in (1, 51, 101)
+    ]

@@ -88,8 +88,16 @@ def test_a_repeated_message_adds_no_sample():
     assert (status.lost, status.dropped) == (0, 2)
 
 
-def test_a_seq_that_starts_again_is_no_loss():
-    _, values, _, status = frame(5, singles([0, 0.2, 0.4], [1, 2, 3], [40, 41, 0]))
+def test_an_overtaken_message_leaves_a_gap_but_is_not_counted_as_lost():
+    seqs = np.array([0, 3, 1, 1, 4, 6, 7, 5])
+    _, values, _, status = frame(5, singles(seqs / 5, seqs, seqs))
+    np.testing.assert_equal(values, [0, np.nan, np.nan, 3, 4, np.nan, 6, 7])
+    assert (status.lost, status.dropped) == (1, 3)
+
+
+@pytest.mark.parametrize("anew", [0, 2**40])
+def test_a_seq_that_starts_again_is_no_loss(anew):
+    _, values, _, status = frame(5, singles([0, 0.2, 0.4], [1, 2, 3], [40, 41, anew]))
     assert (values.tolist(), status.lost) == ([1, 2, 3], 0)
 
 

@@ -12,6 +12,7 @@ from acquisition.transports import subscribe
 from config.address import MqttAddress, ZmqAddress
 from service.broker import local_broker
 from service.demo import free_ports
+from tests.acquisition.sockets import play, until
 
 
 class Inbox:
@@ -20,14 +21,6 @@ class Inbox:
     def __init__(self):
         self.payloads, self.errors = [], []
         self.on_payload, self.on_error = self.payloads.append, self.errors.append
-
-    async def until(self, condition, repeat=None):
-        """Nothing tells a publisher that its subscriber is back, so it repeats itself."""
-        async with asyncio.timeout(30):
-            while not condition():
-                if repeat:
-                    await repeat()
-                await asyncio.sleep(0.02)
 
 
 @asynccontextmanager
@@ -49,21 +42,16 @@ async def zmq_publisher(address, inbox):
             async def send():
                 socket.send_multipart(parts)
 
-            await inbox.until(lambda: parts[-1] in inbox.payloads, send)
+            await until(lambda: parts[-1] in inbox.payloads, send)
 
         yield socket, deliver
 
 
 async def deliver_mqtt(address, inbox, payload):
     async with aiomqtt.Client(address.host, address.port) as client:
-        await inbox.until(
+        await until(
             lambda: payload in inbox.payloads, lambda: client.publish(address.topic, payload)
         )
-
-
-def play(scenario):
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        return runner.run(scenario())
 
 
 def test_zeromq_takes_the_last_part_and_outlives_its_publisher():
@@ -74,12 +62,10 @@ def test_zeromq_takes_the_last_part_and_outlives_its_publisher():
             for payload in (b"first", b"second"):
                 async with zmq_publisher(address, inbox) as (_, deliver):
                     await deliver(b"topic", payload)
-                await inbox.until(lambda: inbox.errors)
+                await until(lambda: f"Lost the connection to {address}." in inbox.errors)
         return inbox
 
-    inbox = play(scenario)
-    assert set(inbox.payloads) == {b"first", b"second"}
-    assert f"Lost the connection to {address}." in inbox.errors
+    assert set(play(scenario).payloads) == {b"first", b"second"}
 
 
 def test_zeromq_is_not_silenced_by_an_oversized_message():
@@ -102,7 +88,7 @@ def test_zeromq_replaces_a_connection_that_has_gone_silent():
         async with subscribed(address) as inbox, zmq_publisher(address, inbox) as (_, deliver):
             inbox.patience = 0.1
             await deliver(b"before")
-            await inbox.until(lambda: inbox.errors)
+            await until(lambda: f"Lost the connection to {address}." in inbox.errors)
             await deliver(b"after")
         return inbox
 
@@ -136,7 +122,7 @@ def test_mqtt_waits_for_mosquitto_and_outlives_its_restart(mosquitto):
             for payload in (b"first", b"second"):
                 inbox.errors.clear()
                 mosquitto.stop()
-                await inbox.until(lambda: inbox.errors)
+                await until(lambda: inbox.errors)
                 mosquitto.start()
                 await deliver_mqtt(address, inbox, payload)
         return inbox

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -28,6 +30,11 @@ def test_a_block_has_a_row_a_sample(dtype):
     assert message.dt == 0.02
 
 
+def test_64_levels_are_allowed_and_brackets_in_text_are_no_levels():
+    extra = {"x": json.loads("[" * 63 + "]" * 63), "note": '\\"' + "[" * 99}
+    assert decode(sample("s", 0, T0, {"A": 1}, **extra)).samples.tolist() == [[1]]
+
+
 UNREADABLE = {
     "empty": b"",
     "text": b"hello",
@@ -41,6 +48,12 @@ UNREADABLE = {
     "deep": b'{"x":' + b"[" * 200_000,
     "not UTF-8": b'{"source": "\xff"}',
     "huge": sample("s", 0, T0, {"A": 1}) + b" " * 17_000_000,
+    "huge JSON": sample("s", 0, T0, {"A": 1}) + b" " * 2**21,
+    "huge block": block("s", 0, T0, 1e-4, ["A"], np.zeros(2**21)),
+    "65 levels": sample("s", 0, T0, {"A": 1}, x=json.loads("[" * 64 + "]" * 64)),
+    "deep block": b"\x81\xa1x" + b"\x91" * 200_000,
+    "too many values": sample("s", 0, T0, dict.fromkeys(range(20_001))),
+    "too many channels": block("s", 0, T0, 0.1, ["A"] * 20_001, np.zeros(20_001)),
     "ragged block": block("s", 0, T0, 0.1, ["A", "B"], [1, 2, 3]),
     "no channels": block("s", 0, T0, 0.1, [], [1]),
     "no rows": block("s", 0, T0, 0.1, ["A"], []),
