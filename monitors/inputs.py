@@ -9,7 +9,8 @@ from acquisition.frames import Frames
 from monitors.baseline import Baseline
 
 LimitKind = Literal["alpha", "steadiness", "watch", "result", "absolute"]
-Interruption = Literal["restart", "silence", "stop"]
+StorageState = Literal["ok", "low", "failing"]
+Interruption = Literal["restart", "silence", "stop", "storage"]
 
 
 class Signed(msgspec.Struct, frozen=True, kw_only=True):
@@ -115,11 +116,11 @@ class SourceChange(Signed, frozen=True, tag="source_change"):
 
 
 class StorageChange(Signed, frozen=True, tag="storage_change"):
-    state: Literal["ok", "low", "failing"]
+    state: StorageState
 
 
 class Interrupt(Signed, frozen=True, tag="interrupt"):
-    """Frames have stopped coming, which cuts a recording off."""
+    """Frames have stopped coming, or being saved, which cuts a recording off."""
 
     cause: Interruption
 

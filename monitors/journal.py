@@ -1,16 +1,25 @@
 """Alarms, terms and what a recording keeps, as plain data under the public field names."""
 
 from dataclasses import asdict, replace
+from typing import get_args
 
 import msgspec
 
+from monitors.advice import advice_record, advise
 from monitors.alarms import Alarm
-from monitors.inputs import Command, SetBaseline
+from monitors.inputs import Command, LimitKind, SetBaseline
 from monitors.judge import Assessment, Judge
 from monitors.records import Record, assessment_record
 from monitors.subjects import Finding
 from monitors.terms import Terms, limits_of
 from monitors.verdict import Verdict
+
+_PARTS = {
+    "channel": "channels",
+    "steadiness": "steadiness",
+    "watch": "watches",
+    "result": "results",
+}
 
 
 def alarm_record(alarm: Alarm) -> Record:
@@ -53,9 +62,9 @@ def terms_record(terms: Terms) -> Record:
 
 
 def limits_record(assessment: Assessment) -> Record:
-    record: Record = {"alpha": {}, "steadiness": {}, "result": {}}
+    record: Record = {kind: {} for kind in get_args(LimitKind)}
     for (kind, subject), limit in limits_of(assessment.cell, assessment.terms.point).items():
-        record.setdefault(kind, {})[subject] = limit
+        record[kind][subject] = limit
     return record
 
 
@@ -63,6 +72,7 @@ def recording_detail(judge: Judge, assessment: Assessment, verdict: Verdict) -> 
     record = assessment_record(assessment, verdict)
     for reason in verdict.reasons:  # a foreseen failure is in no check of the part-filled window
         if reason.check != "data":
-            part = {"channel": "channels", "result": "results"}.get(reason.subject_kind)
-            record[part or reason.subject_kind][reason.subject]["ok"] = False
-    return record | terms_record(assessment.terms) | {"limits": limits_record(assessment)}
+            record[_PARTS[reason.subject_kind]][reason.subject]["ok"] = False
+    advice = [advice_record(each) for each in advise(assessment, judge.window, verdict)]
+    limits = limits_record(assessment)
+    return record | terms_record(assessment.terms) | {"limits": limits, "advice": advice}

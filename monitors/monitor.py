@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from acquisition.frames import Frames
 from config.cell import Cell
+from monitors.advice import Advice, advise
 from monitors.alarms import Alarm, AlarmBoard, Moment
 from monitors.conditions import ConditionTable
 from monitors.inputs import (
@@ -43,10 +44,13 @@ Event = Alarm | Recording | VerdictChange
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
+    """`judged_by` is the recording that already holds a part of this window."""
+
     assessment: Assessment
     alarms: tuple[Alarm, ...]
     recordings: tuple[Recording, ...]
     running: Recording | None
+    judged_by: int | None
     standby: bool
 
 
@@ -59,6 +63,8 @@ class Monitor:
         self._stride = max(1, math.floor(cell.window.frame_rate / _REFRESH_RATE))
         self._recorder = Recorder()
         self._standby = False
+        self._word: Word | None = None
+        self._advice: tuple[object, tuple[Advice, ...]] | None = None
         self._begin((), 0)
 
     @classmethod
@@ -85,13 +91,24 @@ class Monitor:
 
     @property
     def snapshot(self) -> Snapshot:
-        recorder, alarms = self._recorder, self._board.standing
         return Snapshot(
-            self._assessment, alarms, recorder.recordings, recorder.running, self._standby
+            self._assessment,
+            self._board.standing,
+            self._recorder.recordings,
+            self._recorder.running,
+            self._recorder.overlapping(self._assessment),
+            self._standby,
         )
 
     def trend(self, kind: TrendKind, name: str) -> Trend | None:
         return self._history.trend(kind, name, self.judge)
+
+    def advice(self) -> tuple[Advice, ...]:
+        """Worked out only when asked for, and then once a second while nothing else changes."""
+        second = math.floor(self._cell.window.time_of(self._clock))
+        if self._advice is None or self._advice[0] != (second, self._word):
+            self._advice = (second, self._word), advise(self.judge.assess(), self.judge.window)
+        return self._advice[1]
 
     def apply(self, change: Input) -> list[Event]:
         """Take one input, and give what it changed. `monitors.procedure` says what is allowed."""
@@ -101,6 +118,7 @@ class Monitor:
             return list(self._board.obey(change))
         self.judge.apply(change)
         self._note(change)
+        self._advice = None
         if isinstance(change, Interrupt) and change.cause == "restart":
             self._begin(self._board.standing, self._board.last_id)
             self._recorder.resume(self.judge)
@@ -112,7 +130,7 @@ class Monitor:
         self._history = History(self._cell)
         self._clock = 0  # frames seen: unlike their numbers, it never steps
         self._storage = "ok"
-        self._word: Word | None = None
+        self._word = None
         self._assessment = self.judge.assess()
 
     def _note(self, command: Command) -> None:

@@ -11,6 +11,7 @@ from monitors.inputs import Interruption, Signed, SourceChange
 from monitors.journal import recording_detail
 from monitors.judge import Assessment, Judge
 from monitors.records import Record
+from monitors.terms import Terms
 from monitors.verdict import Verdict, Word, decide
 
 Ending = Literal["full", "early", "aborted", "cut_off"]
@@ -40,17 +41,31 @@ class Recording:
     detail: Record | None = None
 
 
+def recording_record(recording: Recording) -> Record:
+    return {name: getattr(recording, name) for name in Recording.__slots__ if name != "detail"}
+
+
 class Recorder:
     """A recording has a judge of its own, which sees no frame from before its start."""
 
     def __init__(self, earlier: Iterable[Recording] = ()) -> None:
         self.recordings = tuple(earlier)
         self._judge: Judge | None = None
+        self._last_judged: tuple[Terms, Recording] | None = None
 
     @property
     def running(self) -> Recording | None:
         is_running = self.recordings and self.recordings[-1].ending is None
         return self.recordings[-1] if is_running else None
+
+    def overlapping(self, now: Assessment) -> int | None:
+        """The recording that has already judged a part of this window, on the same terms."""
+        if self._last_judged is None or self._last_judged[0] is not now.terms:
+            return None
+        _, last = self._last_judged
+        if last.end is None or now.extent.start is None or now.extent.end is None:
+            return None
+        return last.id if now.extent.start <= last.end <= now.extent.end else None
 
     def start(self, live: Judge, command: Signed) -> list[Recording]:
         self._judge = live.successor()
@@ -138,6 +153,8 @@ class Recorder:
             headline=verdict.headline,
         )
         self._put(ended)
+        if verdict.word != "incomplete":
+            self._last_judged = (assessment.terms, ended)
         return replace(ended, detail=recording_detail(judge, assessment, verdict))
 
     def _put(self, latest: Recording) -> None:

@@ -1,0 +1,96 @@
+"""Whether a record is fit to be a baseline, and how often a healthy cell would fail against it."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.special import fdtrc
+
+from acquisition.frames import Flags, Floats
+from config.cell import Cell
+from monitors.baseline import Baseline
+from monitors.records import Record, numbers
+
+ACCEPTABLE_CHANCE = 0.05
+
+_LONGEST_RECORD = 3600  # s: nobody preloads for longer
+_RECORD_TO_WINDOW = 5  # a baseline this many windows long goes with a suggested window
+_DRIFT_SHARE = 0.1  # of the variance, which raises S0 by 5 %
+_DRIFT_T_SQUARED = 16  # a slope of four standard errors is not chance
+
+
+def assess_baseline(cell: Cell, baseline: Baseline) -> Record:
+    rules, width = cell.window, len(cell.channels)
+    n, s0 = np.array(baseline.n), baseline.usable_s0(rules.min_frames)
+    share = np.ones(width)  # of the frames, that a channel's source is fast enough to fill
+    for source in cell.sources:
+        share[list(source.columns)] = min(1, float(source.rate / rules.frame_rate))
+    frames = float((n / share).max())
+    drift = np.array(baseline.drift or [None] * width, np.float64)
+    is_drifting = (drift > _DRIFT_SHARE) & (drift * (n - 2) > _DRIFT_T_SQUARED * (1 - drift))
+    faults = {
+        "missing": np.isnan(s0) | (n < rules.min_coverage * share * frames),
+        "frozen": s0 == 0,
+        "drifting": is_drifting,
+    }
+    gating = np.isin(np.arange(width), cell.gating_columns)
+    judged = gating & (s0 > 0)
+    odds = _Odds(cell, s0, share, judged)
+    chance = odds.chance(rules.length, n[judged]) if judged.any() else None
+    return {
+        "seconds": rules.time_of(round(frames)),
+        **{fault: _names(cell, flags) for fault, flags in faults.items()},
+        "unjudged": _names(cell, gating & np.isnan(s0)),
+        "false_alarm": chance,
+        "remedy": odds.remedy(n[judged]) if (chance or 0) > ACCEPTABLE_CHANCE else None,
+        "channels": {
+            channel.name: {"n": baseline.n[column], "mean": mean, "s0": deviation}
+            for column, (channel, mean, deviation) in enumerate(
+                zip(cell.channels, baseline.mean or [None] * width, numbers(s0), strict=True)
+            )
+        },
+    }
+
+
+class _Odds:
+    """The chance that at least one healthy channel fails, among those that can be judged."""
+
+    def __init__(self, cell: Cell, s0: Floats, share: Floats, judged: Flags) -> None:
+        self._rules = cell.window
+        self._share = share[judged]
+        resolution = np.array([channel.resolution for channel in cell.channels])[judged]
+        self._floor = np.maximum(1, resolution / 2 / s0[judged])
+        self._alpha = np.array([channel.alpha for channel in cell.channels])[judged]
+
+    def chance(self, length: float, n0: Floats, least_alpha: float = 0) -> float:
+        allowed = (self._floor * (1 + np.maximum(self._alpha, least_alpha))) ** 2
+        each = fdtrc(np.maximum(length * self._share, 2) - 1, np.maximum(n0, 2) - 1, allowed)
+        return float(1 - np.prod(1 - each))
+
+    def remedy(self, n0: Floats) -> Record:
+        """A longer record if any is long enough. Otherwise a window, an alpha and a rule."""
+        rate, length = float(self._rules.frame_rate), self._rules.length
+        seconds = range(10, _LONGEST_RECORD + 1, 10)
+        record = _least(seconds, lambda s: self.chance(length, s * rate * self._share))
+        if record is not None:
+            return {"record_seconds": record}
+        window = _least(
+            seconds, lambda s: self.chance(s * rate, _RECORD_TO_WINDOW * s * rate * self._share)
+        )
+        percent = _least(range(1, 1001), lambda alpha: self.chance(length, n0, alpha / 100))
+        return {
+            "record_seconds": None,
+            "window_seconds": window,
+            "record_seconds_with_window": window and _RECORD_TO_WINDOW * window,
+            "alpha": percent and percent / 100,
+            "rule": "significant",
+        }
+
+
+def _least(choices: Sequence[int], chance: Callable[[int], float]) -> int | None:
+    place = bisect_left(choices, True, key=lambda choice: chance(choice) <= ACCEPTABLE_CHANCE)
+    return choices[place] if place < len(choices) else None
+
+
+def _names(cell: Cell, flags: Flags) -> list[str]:
+    return [cell.channels[column].name for column in np.flatnonzero(flags)]
