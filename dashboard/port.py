@@ -1,10 +1,17 @@
 """All that the dashboard knows of the service."""
 
+from collections.abc import AsyncIterable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 from acquisition.framer import SourceStatus
+from config.cell import Cell
+from monitors.advice import Advice
+from monitors.inputs import Command
+from monitors.judge import Judge
 from monitors.monitor import Snapshot
+from monitors.records import Record
 from monitors.trend import Trend, TrendKind
 
 
@@ -19,19 +26,34 @@ class RunStatus:
     file: str
     unsaved_frames: int
     error: str | None
+    free_bytes: int | None
 
 
 @dataclass(frozen=True, slots=True)
 class View:
-    """`data_age` is wall-clock seconds since the last frame closed."""
+    """`data_age` is wall-clock seconds since the last frame closed.
+
+    `unsaved` holds the recordings that have ended but are not on disk. `logged` rises whenever
+    something is added to the run's log. `fault` says why no verdict can be trusted, if so.
+    """
 
     snapshot: Snapshot
-    sources: dict[str, SourceStatus]
+    sources: Mapping[str, SourceStatus]
     run: RunStatus
     data_age: float | None
+    unsaved: Collection[int]
+    logged: int
+    fault: str | None
 
 
-class Service(Protocol):
+class Station(Protocol):
+    @property
+    def cell(self) -> Cell: ...
+
+    @property
+    def judge(self) -> Judge:
+        """Only to be read."""
+
     @property
     def revision(self) -> int:
         """Rises whenever the view changes, and at least twice a second while the service runs."""
@@ -42,5 +64,72 @@ class Service(Protocol):
 
     def trend(self, kind: TrendKind, name: str) -> Trend | None: ...
 
-    async def acknowledge(self, alarm: int, who: str) -> None:
-        """Returns once the command is on disk, or raises NotStoredError."""
+    def advice(self) -> Sequence[Advice]: ...
+
+    async def obey(self, commands: Sequence[Command], who: str) -> Snapshot:
+        """Gives what they led to, once they are on disk. Raises RefusedError or NotStoredError."""
+
+
+class Baselines(Protocol):
+    """A record is first a draft, whose quality can be looked at before it is accepted."""
+
+    def progress(self) -> Record | None: ...
+
+    def draft(self) -> Record | None: ...
+
+    def files(self) -> list[Record]: ...
+
+    def path_of(self, file: str) -> Path: ...
+
+    def capture(self, seconds: float, point: str | None) -> None: ...
+
+    def stop(self) -> None: ...
+
+    def load(self, file: str, point: str | None) -> None: ...
+
+    async def upload(self, name: str, content: AsyncIterable[bytes], point: str | None) -> None: ...
+
+    def discard(self) -> None: ...
+
+    async def accept(self, who: str) -> str:
+        """Gives the name of its file."""
+
+
+class Archive(Protocol):
+    """The run files of the data folder. These read the disk, so they are called from a thread."""
+
+    def runs(self) -> list[Record]: ...
+
+    def overview(self, run: str) -> Record: ...
+
+    def log(self, run: str) -> list[Record]: ...
+
+    def alarm_history(self, run: str) -> list[Record]: ...
+
+    def recording(self, run: str, number: int) -> Record: ...
+
+    def window(self, run: str, time: float, channel: str | None) -> Record: ...
+
+
+class Notifications(Protocol):
+    @property
+    def status(self) -> Sequence[object]: ...
+
+
+class Faults(Protocol):
+    """The demo's simulated cell."""
+
+    def describe(self) -> Record: ...
+
+    def inject(self, scenario: str) -> None: ...
+
+    def clear(self) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    station: Station
+    baselines: Baselines
+    archive: Archive
+    notifications: Notifications
+    faults: Faults | None = None

@@ -1,11 +1,11 @@
 """`cellwatch demo`: the example cell, simulated and monitored over real sockets."""
 
 import asyncio
+import math
 import re
 import socket
 import time
 from contextlib import AsyncExitStack, ExitStack, suppress
-from itertools import cycle
 from pathlib import Path
 
 from config.cell import Cell
@@ -15,12 +15,13 @@ from monitors.baseline import BaselineRecorder
 from monitors.inputs import SelectPoint, SetBaseline
 from service.broker import local_broker
 from service.lifetime import run_until_stopped
-from service.serve import LOOPBACK, serving
+from service.serve import serving
 from service.simulate import play
 from service.station import Station
+from service.tour import Tour
+from service.web import LOOPBACK, Web
 from simulators.publish import Publisher, publishing
 from simulators.rig import Rig
-from simulators.scenarios import make_fault
 
 POINT = "cruise"
 # Level 1 fails 3 % of healthy windows by chance. With this seed none comes before the first fault.
@@ -28,30 +29,13 @@ SEED = 11
 # In simulated seconds. The lead-in is for the sockets to connect.
 LEAD_IN, PRELOAD = 10, 300
 _BURST = 10
-_FIRST_CALM = 20
-_CALM = 80  # a window for the fault to leave, and then some time valid
-# A scenario and how long it lasts. Frozen and low-power have to fill a window.
-TOUR = (
-    ("noisy-probe", 25),
-    ("dead-source", 15),
-    ("speed-drift", 35),
-    ("inlet-oscillation", 15),
-    ("open-thermocouple", 20),
-    ("fuel-meter-noise", 20),
-    ("leaking-line", 35),
-    ("scanner-out-of-run", 15),
-    ("frozen-channel", 80),
-    ("lost-messages", 40),
-    ("throttle-move", 20),
-    ("low-power", 90),
-)
 
 
-def run_demo(port: int, data: Path, *, over_mqtt: bool) -> None:
-    run_until_stopped(_demo(port, data, over_mqtt))
+def run_demo(web: Web, data: Path, *, over_mqtt: bool) -> None:
+    run_until_stopped(_demo(web, data, over_mqtt))
 
 
-async def _demo(port: int, data: Path, over_mqtt: bool) -> None:
+async def _demo(web: Web, data: Path, over_mqtt: bool) -> None:
     example = load_cell(EXAMPLES / "altitude" / "cell.toml")
     ports = free_ports(len(example.sources))
     async with AsyncExitStack() as stack:
@@ -62,19 +46,22 @@ async def _demo(port: int, data: Path, over_mqtt: bool) -> None:
             urls = [f"tcp://{LOOPBACK}:{each}" for each in ports]
         cell = _readdress(example, urls)
         publisher = await stack.enter_async_context(publishing(cell))
-        station = await stack.enter_async_context(serving(cell, port, data, [SelectPoint(POINT)]))
         # It starts in the past, so that it has caught up with the wall clock when it slows down.
         running = LEAD_IN + PRELOAD + cell.window.seconds
         rig = Rig(cell, cell.point(POINT), seed=SEED, epoch=round(time.time() - running))
+        tour = Tour(rig, start=running)
+        station = await stack.enter_async_context(
+            serving(cell, web, data, lambda: [SelectPoint(POINT)], new_run=True, faults=tour)
+        )
         await _preload(rig, publisher, station)
         await _hurry(rig, publisher, station, running)
-        await play(rig, publisher, rig.time + _FIRST_CALM)
-        for scenario, seconds in cycle(TOUR):
-            print(f"Simulating {scenario} for {seconds} s.")
-            rig.faults = [make_fault(scenario, rig, rig.time)]
-            await play(rig, publisher, rig.time + seconds)
-            rig.faults = []
-            await play(rig, publisher, rig.time + _CALM)
+        await asyncio.gather(play(rig, publisher, math.inf), _guide(tour, station))
+
+
+async def _guide(tour: Tour, station: Station) -> None:
+    while True:
+        tour.step(station.judge.terms.point)
+        await station.wait_beyond(station.revision)
 
 
 async def _preload(rig: Rig, publisher: Publisher, station: Station) -> None:
@@ -86,9 +73,9 @@ async def _preload(rig: Rig, publisher: Publisher, station: Station) -> None:
         round((rig.epoch + seconds) * rig.cell.window.frame_rate)
         for seconds in (LEAD_IN - 1, LEAD_IN - 1 + PRELOAD)
     )
-    station.on_frames = lambda frames: recorder.add(frames.between(first, stop))
+    station.frame_takers.append(lambda frames: recorder.add(frames.between(first, stop)))
     await _hurry(rig, publisher, station, LEAD_IN + PRELOAD)
-    station.on_frames = None
+    station.frame_takers.pop()
     station.apply(SelectPoint(POINT), "demo")  # so that no window is judged against itself
     station.apply(SetBaseline(recorder.finish("simulated preload")), "demo")
 

@@ -8,6 +8,12 @@ from types import FrameType
 
 from config.errors import InputError
 
+EXIT_FAILED = 3
+
+
+class FailedError(Exception):
+    """A part of the service has died, and that has been logged."""
+
 
 def run_until_stopped(work: Coroutine[object, object, None]) -> None:
     # pyzmq and aiomqtt need a selector loop, which is not the default on Windows.
@@ -15,6 +21,8 @@ def run_until_stopped(work: Coroutine[object, object, None]) -> None:
         try:
             runner.run(_stoppable(work))
         except ExceptionGroup as group:
+            if group.subgroup(FailedError):
+                raise SystemExit(EXIT_FAILED) from None
             raise _bad_input_in(group) or group from None
 
 

@@ -2,53 +2,82 @@
 
 import asyncio
 import logging
+import shutil
 import sqlite3
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
 
 from acquisition.frames import Frames
+from config.catalogue import say
 from dashboard.port import NotStoredError, RunStatus
-from monitors.inputs import Input
+from monitors.inputs import Input, StorageState
 from monitors.monitor import Event
-from service.runfile import Entry, RunFile
+from service.runfile.schema import Gap
+from service.runfile.writer import Entry, RunFile
 
 _INTERVAL = 0.25  # s between writes, unless a command is waiting
 _MOST_QUEUED_VALUES = 8_000_000  # 96 MB of frames
+_LEAST_FREE_BYTES = 500e6
+_WARNING_TIME = 3600  # s of frames that the disk should still have room for
+_BYTES_A_VALUE = 12
 
 _log = logging.getLogger(__name__)
 
 
 class Scribe:
     """What cannot be written waits for the next attempt. When the queue is full, new frames are
-    dropped and read back as a gap; commands are always kept, since later verdicts rest on them.
+    dropped and marked as a gap; commands and events are always kept.
     """
 
     def __init__(self, file: RunFile) -> None:
+        self.on_stored: Callable[[Sequence[Event]], None] = lambda _: None
         self._file = file
         self._queue: list[Entry] = []
+        self._in_hand = 0  # entries at the head of the queue that a thread is writing
         self._queued_values = 0
-        self._seq = 0
+        self._seq = file.last_seq
         self._unsaved_frames = 0
         self._error: str | None = None
+        self._free_bytes: int | None = None
         self._writing = asyncio.Lock()
 
     @property
     def status(self) -> RunStatus:
-        return RunStatus(self._file.path.name, self._unsaved_frames, self._error)
+        return RunStatus(self._file.path.name, self._unsaved_frames, self._error, self._free_bytes)
 
-    def add(self, change: Input, events: list[Event], who: str) -> None:
+    @property
+    def is_full(self) -> bool:
+        """Frames that are added now will be lost."""
+        return self._queued_values > _MOST_QUEUED_VALUES
+
+    def state(self, values_a_second: float) -> StorageState:
+        if self._error or self.is_full:
+            return "failing"
+        needed = max(_LEAST_FREE_BYTES, _WARNING_TIME * _BYTES_A_VALUE * values_a_second)
+        return "low" if self._free_bytes is not None and self._free_bytes < needed else "ok"
+
+    def add(self, change: Input, events: Sequence[Event], time: float) -> None:
         self._seq += 1
-        if isinstance(change, Frames) and self._queued_values > _MOST_QUEUED_VALUES:
-            self._unsaved_frames += len(change)
+        if not (isinstance(change, Frames) and self.is_full):
+            self._queued_values += _size(change)
+            self._queue.append(Entry(self._seq, change, events, time))
             return
-        self._queued_values += _size(change)
-        self._queue.append(Entry(self._seq, change, events, who, datetime.now(UTC)))
+        self._unsaved_frames += len(change)
+        gap = Gap(change.first, len(change))
+        last = self._queue[-1] if len(self._queue) > self._in_hand else None
+        if last and not last.events and (joined := gap.after(last.change)):
+            self._queue.pop()
+            gap = joined
+        self._queue.append(Entry(self._seq, gap, events, time))
 
     async def keep_writing(self) -> None:
         while True:
             await asyncio.sleep(_INTERVAL)
-            with suppress(NotStoredError):  # shown by `status`
-                await self.commit()
+            await self.commit_if_possible()
+
+    async def commit_if_possible(self) -> None:
+        with suppress(NotStoredError):  # shown by `status`
+            await self.commit()
 
     async def commit(self) -> None:
         """Returns once all that was added is on disk, or raises NotStoredError."""
@@ -56,28 +85,37 @@ class Scribe:
         if error := await asyncio.shield(self._write()):
             raise NotStoredError(error)
 
-    async def close(self) -> None:
-        with suppress(NotStoredError):
-            await self.commit()
-        self._file.close()
+    async def close(self, *, ended: bool = True) -> None:
+        await self.commit_if_possible()
+        self._file.close(ended=ended and not self._queue)
 
     async def _write(self) -> str | None:
         async with self._writing:
             entries = self._queue.copy()
+            self._in_hand = len(entries)
             try:
-                if entries:
-                    await asyncio.to_thread(self._file.write, entries)
-            except sqlite3.Error as error:
+                await asyncio.to_thread(self._store, entries)
+            except (sqlite3.Error, OSError) as error:
                 if self._error is None:
                     _log.error("%s cannot be written: %s.", self._file.path, error)
-                self._error = f"The run file cannot be written: {error}."
+                self._error = say("service.cannot_write", cause=str(error))
             else:
+                if self._error is not None:
+                    _log.warning("%s is being written again.", self._file.path)
                 self._error = None
                 del self._queue[: len(entries)]
                 self._queued_values -= sum(_size(entry.change) for entry in entries)
+                self.on_stored([event for entry in entries for event in entry.events])
+            self._in_hand = 0
             return self._error
 
+    def _store(self, entries: list[Entry]) -> None:
+        # Also fails if the file has been deleted, when writes would vanish without an error.
+        self._free_bytes = shutil.disk_usage(self._file.path).free
+        if entries:
+            self._file.write(entries)
 
-def _size(change: Input) -> int:
+
+def _size(change: Input | Gap) -> int:
     """In values. A row costs about as much to keep as 32, however few channels it has."""
     return max(32, change.values.size) if isinstance(change, Frames) else 0

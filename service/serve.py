@@ -1,36 +1,51 @@
 """`cellwatch serve`: a station, its run file and its web server, started and stopped together."""
 
 import asyncio
-import os
-import socket
-from collections.abc import AsyncIterator, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from contextlib import asynccontextmanager, closing
+from functools import partial
 from pathlib import Path
 
-import uvicorn
-
+from acquisition.listen import check_connections
+from config.catalogue import say
 from config.cell import Cell
-from config.errors import InputError
 from config.load import load_cell
-from dashboard.app import create_app
+from dashboard.port import Faults, Service
 from monitors.inputs import Command
-from service.lifetime import run_until_stopped
-from service.runfile import RunFile
+from service.archive import Archive
+from service.baselines import Baselines
+from service.errand import Errands
+from service.lifetime import FailedError, run_until_stopped
+from service.notify import Notifier
+from service.resume import unfinished_run
+from service.runfile.folder import locked
+from service.runfile.writer import RunFile
 from service.scribe import Scribe
 from service.settings import opening_commands
 from service.station import Station
+from service.web import Web
 
-LOOPBACK = "127.0.0.1"
+_LINGER = 15.0  # s that the page and /healthz are given to show a failure
+
+_Jobs = Mapping[str, Callable[[], Awaitable[None]]]
+_log = logging.getLogger(__name__)
 
 
 def run_service(
-    cell_path: Path, port: int, data: Path, baseline: Path | None, point: str | None
+    cell_path: Path,
+    web: Web,
+    data: Path,
+    baseline: Path | None,
+    point: str | None,
+    *,
+    new_run: bool,
 ) -> None:
     cell = load_cell(cell_path)
-    commands = opening_commands(cell, baseline, point)
 
     async def work() -> None:
-        async with serving(cell, port, data, commands):
+        opening = partial(opening_commands, cell, baseline, point)
+        async with serving(cell, web, data, opening, new_run=new_run):
             await asyncio.Event().wait()
 
     run_until_stopped(work())
@@ -38,61 +53,77 @@ def run_service(
 
 @asynccontextmanager
 async def serving(
-    cell: Cell, port: int, data: Path, commands: Sequence[Command]
+    cell: Cell,
+    web: Web,
+    data: Path,
+    opening: Callable[[], Sequence[Command]],
+    *,
+    new_run: bool,
+    faults: Faults | None = None,
 ) -> AsyncIterator[Station]:
-    """If any part fails, all of it stops: a page that goes grey is safer than one that lies."""
-    cell.sources_by_address()  # whatever can be refused is refused before a run file is made
-    with _listen(port) as listener:
-        file = RunFile(data, cell)
+    """`opening` is asked only for a new run: one that is carried on has its own terms."""
+    check_connections(cell)  # whatever can be refused is refused before a run file is made
+    notifier, errands = Notifier(cell), Errands()
+    with closing(web), locked(data):
+        path, monitor = (None if new_run else unfinished_run(data, cell)) or (None, None)
+        commands = () if path else opening()
+        file = RunFile(path) if path else RunFile.create(data, cell)
         scribe = Scribe(file)
-        try:
-            station = Station(cell, scribe)
-            for command in commands:
-                station.apply(command, "command line")
-            async with asyncio.TaskGroup() as group:
-                tasks = [group.create_task(job) for job in (station.run(), _web(station, listener))]
-                print(f"{cell.name}: http://{LOOPBACK}:{listener.getsockname()[1]}/")
-                print(f"Recording to {file.path}. Ctrl-C stops.")
-                yield station
-                for task in tasks:
-                    task.cancel()
-        finally:
-            await scribe.close()
+        station = Station(cell, scribe, monitor, on_events=notifier.add)
+        for command in commands:
+            station.apply(command, "command line")
+        await scribe.commit_if_possible()
+        baselines, archive = Baselines(station, data, errands), Archive(file.path, errands)
+        jobs: _Jobs = {
+            "sources": station.listen,
+            "monitor": station.keep_stepping,
+            "run file": scribe.keep_writing,
+            "web server": partial(
+                web.serve, Service(station, baselines, archive, notifier, faults)
+            ),
+        }
+        # The notifier stops last, so that it can still send what the stopping causes.
+        async with _running({"notifications": notifier.run}, station):
+            try:
+                async with _running(jobs, station):
+                    _announce(station, web, file.path, is_resumed=path is not None)
+                    yield station
+            finally:
+                if not station.fault:
+                    station.finish()
+                await scribe.close(ended=not station.fault)
 
 
-def _listen(port: int) -> socket.socket:
-    try:
-        return socket.create_server((LOOPBACK, port))
-    except OSError as error:
-        cause = os.strerror(error.errno or 0)
-        raise InputError(
-            f"cannot listen on port {port}: {cause}. Choose another with --port."
-        ) from None
-
-
-class _Server(uvicorn.Server):
-    @contextmanager
-    def capture_signals(self) -> Iterator[None]:
-        """Signals are `run_until_stopped`'s."""
+@asynccontextmanager
+async def _running(jobs: _Jobs, station: Station) -> AsyncIterator[None]:
+    async with asyncio.TaskGroup() as group:
+        tasks = [group.create_task(_watched(*job, station)) for job in jobs.items()]
         yield
+        for task in tasks:
+            task.cancel()
 
 
-async def _web(station: Station, listener: socket.socket) -> None:
-    server = _Server(
-        uvicorn.Config(
-            create_app(station),
-            lifespan="off",
-            log_config=None,
-            access_log=False,
-            proxy_headers=False,
-            ws_max_size=4096,  # clients have nothing to say on the feed
-            ws_per_message_deflate=False,
-            timeout_graceful_shutdown=1,
-        )
-    )
-    running = asyncio.create_task(server.serve([listener]))
+async def _watched(name: str, job: Callable[[], Awaitable[None]], station: Station) -> None:
+    """If a part dies, the verdict is taken down at once, and the process ends a little later.
+
+    The run is left open, so that a supervisor's restart carries it on.
+    """
     try:
-        await asyncio.shield(running)
-    finally:
-        server.should_exit = True
-        await running
+        await job()
+    except Exception:  # noqa: BLE001 - it is logged, and ends the service
+        _log.exception("The %s task has died. Stopping in %g s.", name, _LINGER)
+    station.fail(say("service.task_died", task=name))
+    await station.keep_beating(_LINGER)
+    raise FailedError
+
+
+def _announce(station: Station, web: Web, path: Path, *, is_resumed: bool) -> None:
+    print(f"{station.cell.name}: {web.url}")
+    if is_resumed:
+        terms = station.judge.terms
+        print(
+            f"Carrying on {path}, which did not end cleanly, with its own point "
+            f"({terms.point or 'none'}) and baseline "
+            f"({terms.baseline.origin if terms.baseline else 'none'}). --new-run starts afresh."
+        )
+    print(f"Recording to {path}. Ctrl-C stops.")

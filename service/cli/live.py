@@ -33,8 +33,9 @@ def demo(
 ) -> None:
     """Monitor a simulated cell as it goes through a tour of faults."""
     from service.demo import run_demo
+    from service.web import Web
 
-    run_demo(port, data, over_mqtt=transport is Transport.MQTT)
+    run_demo(Web(port), data, over_mqtt=transport is Transport.MQTT)
 
 
 @commands.command()
@@ -44,11 +45,15 @@ def serve(
     data: DataDir = Path("runs"),
     baseline: Annotated[Path | None, BASELINE] = None,
     point: PointName = None,
+    new_run: Annotated[
+        bool, typer.Option("--new-run", help="Start afresh even if the last run was cut off.")
+    ] = False,
 ) -> None:
     """Monitor a cell live, serve the page, and keep a run file."""
     from service.serve import run_service
+    from service.web import Web
 
-    run_service(cell, port, data, baseline, point)
+    run_service(cell, Web(port), data, baseline, point, new_run=new_run)
 
 
 @commands.command()

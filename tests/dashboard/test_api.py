@@ -4,14 +4,11 @@ from contextlib import closing
 import numpy as np
 import pytest
 from fastapi import WebSocketDisconnect
-from fastapi.testclient import TestClient
 
-from dashboard.app import create_app
-from tests.support.bench import Bench
+from tests.support.bench import HOME, Bench
 from tests.support.cells import column_of, reference_baseline, reference_rows
 from tests.support.messages import T0, frame_messages
 
-HOME = "http://127.0.0.1:8000"
 LIVE = "ws://127.0.0.1:8000/api/v1/live"
 
 
@@ -27,7 +24,7 @@ def bench(reference, tmp_path):
 
 @pytest.fixture
 def client(bench):
-    with TestClient(create_app(bench.station), base_url=HOME) as client:
+    with bench.client() as client:
         yield client
 
 

@@ -1,21 +1,49 @@
-"""The whole service in one thread, on a clock that the test moves."""
+"""The whole service in one thread, on clocks that the test moves."""
 
 import asyncio
 import json
 
+from fastapi.testclient import TestClient
+
+from dashboard.app import create_app
 from dashboard.feed import Feed
+from dashboard.port import Service
 from monitors.inputs import SelectPoint, SetBaseline
-from service.runfile import RunFile
+from service.archive import Archive
+from service.baselines import Baselines
+from service.errand import Errands
+from service.notify import Notifier
+from service.resume import unfinished_run
+from service.runfile.writer import RunFile
 from service.scribe import Scribe
 from service.station import Station
+from tests.support.messages import T0, frame_messages
+
+HOME = "http://127.0.0.1:8000"
 
 
 class Bench:
+    """On a folder whose last bench was killed, it carries that run on."""
+
     def __init__(self, cell, folder, baseline=None, point=None):
-        self.cell, self.now = cell, 0.0
-        self.file = RunFile(folder, cell)
+        self.cell, self.now, self.frame, self.events, self.is_killed = cell, 0.0, 0, [], False
+        path, monitor = unfinished_run(folder, cell) or (None, None)
+        self.file = RunFile(path) if path else RunFile.create(folder, cell)
         self.scribe = Scribe(self.file)
-        self.station = Station(cell, self.scribe, clock=lambda: self.now)
+        self.station = Station(
+            cell,
+            self.scribe,
+            monitor,
+            on_events=self.events.extend,
+            clock=lambda: self.now,
+            calendar=lambda: T0 + self.now,
+        )
+        errands = Errands()
+        baselines, archive = (
+            Baselines(self.station, folder, errands),
+            Archive(self.file.path, errands),
+        )
+        self.service = Service(self.station, baselines, archive, Notifier(cell))
         if point:
             self.station.apply(SelectPoint(point))
         if baseline:
@@ -25,12 +53,25 @@ class Bench:
         return self
 
     def __exit__(self, *_):
-        asyncio.run(self.scribe.close())
+        if self.is_killed:
+            self.file.close(ended=False)
+        else:
+            asyncio.run(self.scribe.close())
+
+    def client(self):
+        return TestClient(create_app(self.service), base_url=HOME)
 
     def send(self, messages):
         for source, payload in messages:
             self.station.receive([source], payload)
         self.wait(0)
+
+    def feed(self, rows):
+        """Each row becomes the next frame."""
+        for row in rows:
+            self.wait(self.cell.window.time_of(1))
+            self.send(frame_messages(self.cell, self.frame, row))
+            self.frame += 1
 
     def wait(self, seconds):
         self.now += seconds
@@ -42,5 +83,8 @@ class Bench:
             self.now += 1
             self.send((packet.source, packet.payload) for packet in rig.advance(rig.time + 1))
 
+    def save(self):
+        asyncio.run(self.scribe.commit())
+
     def state(self):
-        return json.loads(Feed(self.station).state_json())
+        return json.loads(Feed(self.service).state_json())

@@ -1,0 +1,52 @@
+"""The state, and what is needed to show it."""
+
+from fastapi import APIRouter, Request, Response, WebSocket
+
+from config.catalogue import entries
+from dashboard.call import Call, Lang, json_response
+from monitors.procedure import UnknownError
+from monitors.records import cell_record, trend_record
+from monitors.trend import TrendKind
+
+router = APIRouter(tags=["state"])
+probes = APIRouter(tags=["operations"])
+
+
+@probes.get("/healthz")
+async def health(call: Call) -> Response:
+    """200 while every part of the service runs and its run file is being written; otherwise 503."""
+    view = call.service.station.view()
+    if error := view.fault or view.run.error:
+        return json_response({"status": "failing", "detail": error}, call.language, 503)
+    return call.reply({"status": "ok"})
+
+
+@router.get("/state")
+async def state(request: Request, lang: Lang = "en") -> Response:
+    """The verdict on the current window, with the alarms, the recording and the sources."""
+    return Response(request.app.state.feed.state_json(lang), media_type="application/json")
+
+
+@router.websocket("/live")
+async def live(client: WebSocket, lang: Lang = "en") -> None:
+    await client.app.state.feed.serve(client, lang)
+
+
+@router.get("/cell")
+async def cell(call: Call) -> Response:
+    """What does not change during a run: names, units, groups and points."""
+    is_demo = call.service.faults is not None
+    return call.reply(cell_record(call.service.station.cell) | {"demo": is_demo})
+
+
+@router.get("/trend")
+async def trend(call: Call, name: str, kind: TrendKind = "channel") -> Response:
+    """The recent values of one subject, and its checked figure against its limit."""
+    if (found := call.service.station.trend(kind, name)) is None:
+        raise UnknownError("unknown_subject", kind=kind, name=name)
+    return call.reply(trend_record(found))
+
+
+@router.get("/labels", include_in_schema=False)
+async def labels(call: Call) -> Response:
+    return call.reply({key: texts[call.language] for key, texts in entries("page").items()})

@@ -1,0 +1,41 @@
+"""The service as it stands, as plain data under the public field names."""
+
+from config.catalogue import say
+from dashboard.port import Service, View
+from monitors.advice import advice_record
+from monitors.journal import alarm_record, terms_record
+from monitors.procedure import attempts_at
+from monitors.recordings import Recording, recording_record
+from monitors.records import Record, assessment_record
+from monitors.verdict import Verdict
+
+
+def state_record(service: Service) -> Record:
+    view = service.station.view()
+    snapshot, assessment = view.snapshot, view.snapshot.assessment
+    latest = snapshot.recordings[-1] if snapshot.recordings else None
+    withdrawn = Verdict("incomplete", view.fault, ()) if view.fault else None
+    return assessment_record(assessment, withdrawn) | {
+        "advice": [advice_record(each) for each in service.station.advice()],
+        "alarms": [alarm_record(alarm) for alarm in snapshot.alarms],
+        "standby": snapshot.standby,
+        "recording": latest and published(latest, view),
+        "attempts": attempts_at(snapshot, assessment.terms.point),
+        "may_keep": assessment.extent.is_full and snapshot.judged_by is None,
+        **terms_record(assessment.terms),
+        "baseline_draft": service.baselines.progress(),
+        "sources": view.sources,
+        "notifications": service.notifications.status,
+        "run": view.run,
+        "logged": view.logged,
+        "fault": view.fault,
+        "data_age": view.data_age,
+    }
+
+
+def published(recording: Recording, view: View) -> Record:
+    """One that has ended has no verdict until it is on disk: a crash would leave it incomplete."""
+    if recording.id not in view.unsaved:
+        return recording_record(recording)
+    withheld = {"verdict": None, "headline": say("recordings.unsaved")}
+    return recording_record(recording) | withheld

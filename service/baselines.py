@@ -1,0 +1,197 @@
+"""The baseline that is being captured or looked over, and the folder of accepted ones."""
+
+import asyncio
+import os
+import time
+from collections.abc import AsyncIterable
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path, PurePath
+from tempfile import TemporaryDirectory
+
+import msgspec
+
+from acquisition.datafile import DataFile
+from acquisition.frames import Frames
+from config.cell import Cell
+from config.errors import InputError
+from monitors.baseline import Baseline, BaselineRecorder
+from monitors.inputs import SetBaseline
+from monitors.procedure import RefusedError, UnknownError, vet
+from monitors.quality import assess_baseline
+from monitors.records import Record
+from service.baselinefile import SUFFIX, encode_baseline, open_baseline_file, read_baseline_file
+from service.errand import Errands
+from service.settings import baseline_from
+from service.station import Station
+
+
+@dataclass(slots=True)
+class _Capture:
+    point: str | None
+    length: int
+    recorder: BaselineRecorder
+    span: range = range(0)
+
+
+@dataclass(frozen=True, slots=True)
+class _Draft:
+    """`is_filed` if it came from the folder. `notes` say what reading it assumed."""
+
+    baseline: Baseline
+    point: str | None
+    is_filed: bool = False
+    notes: tuple[str, ...] = ()
+
+
+class Baselines:
+    """It implements `dashboard.port.Baselines`."""
+
+    def __init__(self, station: Station, data: Path, errands: Errands) -> None:
+        self._station, self._cell, self._errands = station, station.cell, errands
+        self._folder = data / "baselines"
+        self._pending: _Capture | _Draft | None = None
+        self._drafts = 0
+        station.frame_takers.append(self._take)
+
+    def progress(self) -> Record | None:
+        pending, seconds = self._pending, self._cell.window.time_of
+        if isinstance(pending, _Capture):
+            done, length = seconds(len(pending.span)), seconds(pending.length)
+            return {"state": "capturing", "point": pending.point, "seconds": done, "of": length}
+        return {"state": "ready", "point": pending.point, "id": self._drafts} if pending else None
+
+    def draft(self) -> Record | None:
+        if not isinstance(draft := self._pending, _Draft):
+            return None
+        cell = replace(self._station.judge.terms, point=draft.point).amend(self._cell)
+        named = {"origin": draft.baseline.origin, "point": draft.point, "notes": draft.notes}
+        return named | assess_baseline(cell, draft.baseline)
+
+    def files(self) -> list[Record]:
+        """Newest first. One that cannot be read is listed with the cause."""
+        listed: list[Record] = []
+        for path in sorted(self._folder.glob(f"*{SUFFIX}"), reverse=True):
+            try:
+                file = open_baseline_file(path)
+            except InputError as error:
+                listed.append({"file": path.name, "error": str(error)})
+                continue
+            frames = max((each.n for each in file.channels.values()), default=0)
+            about = {key: getattr(file, key) for key in ("cell", "origin", "point", "who", "when")}
+            listed.append({"file": path.name, "error": None, "frames": frames, **about})
+        return listed
+
+    def path_of(self, file: str) -> Path:
+        for path in self._folder.glob(f"*{SUFFIX}"):
+            if path.name == file:
+                return path
+        raise UnknownError("unknown_baseline", name=file)
+
+    def capture(self, seconds: float, point: str | None) -> None:
+        self._vet_start(point)
+        length = max(1, round(seconds * self._cell.window.frame_rate))
+        self._pending = _Capture(point, length, BaselineRecorder(len(self._cell.channels)))
+
+    def stop(self) -> None:
+        """What has been captured so far becomes the draft."""
+        if not isinstance(capture := self._pending, _Capture):
+            raise RefusedError("not_capturing")
+        baseline, seconds = capture.recorder.finish("live data"), self._cell.window.time_of
+        if span := capture.span:
+            baseline = msgspec.structs.replace(
+                baseline, start=seconds(span[0]), end=seconds(span[-1])
+            )
+        self._offer(_Draft(baseline, capture.point))
+
+    def load(self, file: str, point: str | None) -> None:
+        self._vet_start(point)
+        self._offer(_Draft(read_baseline_file(self.path_of(file), self._cell), point, True))
+
+    async def upload(self, name: str, content: AsyncIterable[bytes], point: str | None) -> None:
+        self._vet_start(point)
+        suffix = PurePath(name).suffix
+        with TemporaryDirectory(prefix="cellwatch-") as folder:
+            # The user's name for it is only ever text; its suffix says what kind of file it is.
+            path = Path(
+                folder, "upload" + (suffix if suffix[1:].isalnum() and len(suffix) < 10 else "")
+            )
+            with await asyncio.to_thread(path.open, "wb") as file:
+                async for chunk in content:
+                    await asyncio.to_thread(file.write, chunk)
+            try:
+                baseline, notes = await self._errands.run(_read_upload, path, self._cell)
+            except InputError as error:
+                raise InputError(str(error).replace(str(path), name)) from None
+        self._vet_start(point)
+        renamed = tuple(note.replace(str(path), name) for note in notes)
+        self._offer(_Draft(msgspec.structs.replace(baseline, origin=name), point, notes=renamed))
+
+    def discard(self) -> None:
+        self._pending = None
+
+    async def accept(self, who: str) -> str:
+        if not isinstance(draft := self._pending, _Draft):
+            raise RefusedError("no_draft")
+        if max(draft.baseline.n) < (least := self._cell.window.min_frames):
+            raise RefusedError("empty_baseline", frames=least)
+        view, baseline = self._station.view(), draft.baseline
+        vet(view.snapshot, SetBaseline(baseline, draft.point))
+        self._pending = None
+        try:
+            if not draft.is_filed:
+                text = encode_baseline(
+                    self._cell, baseline, draft.point, who, time.time(), view.run.file
+                )
+                path = await asyncio.to_thread(self._file_away, text)
+                baseline = msgspec.structs.replace(baseline, origin=path.name)
+            await self._station.obey([SetBaseline(baseline, draft.point)], who)
+        except (InputError, RefusedError):
+            self._pending = self._pending or draft  # minutes of preload are not to be lost
+            raise
+        return baseline.origin
+
+    def _vet_start(self, point: str | None) -> None:
+        if isinstance(self._pending, _Capture):
+            raise RefusedError("is_capturing")
+        if point is not None and point not in self._cell.points:
+            raise UnknownError("unknown_point", name=point)
+
+    def _take(self, frames: Frames) -> None:
+        if not isinstance(capture := self._pending, _Capture):
+            return
+        if capture.span and frames.first < capture.span.stop:  # the clocks have gone back
+            self.stop()
+            return
+        first = capture.span.start if capture.span else frames.first
+        stop = min(frames.stop, first + capture.length)
+        capture.recorder.add(frames.between(first, stop))
+        capture.span = range(first, stop)
+        if len(capture.span) == capture.length:
+            self.stop()
+
+    def _offer(self, draft: _Draft) -> None:
+        self._pending = draft
+        self._drafts += 1
+
+    def _file_away(self, text: bytes) -> Path:
+        stem = f"baseline-{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
+        paths = (self._folder / f"{stem}{f'-{n}' if n > 1 else ''}{SUFFIX}" for n in count(1))
+        path, partial = next(each for each in paths if not each.exists()), self._folder / ".partial"
+        try:
+            self._folder.mkdir(exist_ok=True)
+            with partial.open("wb") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            return partial.replace(path)
+        except OSError as error:
+            raise InputError.at(path, None, f"cannot be written: {error.strerror}.") from None
+
+
+def _read_upload(path: Path, cell: Cell) -> tuple[Baseline, list[str]]:
+    if path.suffix.lower() == SUFFIX:
+        return read_baseline_file(path, cell), []
+    data = DataFile(path, cell)
+    return baseline_from(data, cell), [*data.notes, *data.left_out]

@@ -1,0 +1,179 @@
+"""Reading a run file, which may be growing, cut off, or damaged."""
+
+import heapq
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+import numpy as np
+
+from acquisition.frames import Frames
+from config.catalogue.encoding import from_stored
+from config.cell import Cell
+from config.errors import InputError
+from config.text import TextFile
+from monitors.alarms import Alarm
+from monitors.inputs import Command, Input
+from monitors.journal import alarm_from
+from monitors.recordings import Recording
+from monitors.records import Record
+from service.runfile.folder import run_paths
+from service.runfile.schema import APPLICATION_ID, FORMAT_VERSION, Gap, cell_from, checksum
+
+EventKind = Literal["alarm", "recording", "verdict"]
+
+LAST = 2**63 - 1
+_commands: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
+_FRAMES = "SELECT seq, first, count, checksum, readings, samples FROM frames"
+
+
+class AlteredError(InputError):
+    """What is stored is not what was written."""
+
+
+@dataclass(frozen=True, slots=True)
+class StoredEvent:
+    """`time` is Unix seconds by the host's clock. `who` gave the command behind it, if one was."""
+
+    seq: int
+    kind: EventKind
+    time: float
+    who: str | None
+    record: Record
+
+
+class StoredRun:
+    """`started` and `ended` are Unix seconds; a run that is going, or was killed, has no end."""
+
+    def __init__(self, path: Path, db: sqlite3.Connection) -> None:
+        self.path, self._db = path, db
+        if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+            raise InputError.at(path, None, "this is not a cellwatch run file.")
+        if (stored := db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
+            cause = f"it has format {stored}, and this cellwatch reads up to {FORMAT_VERSION}."
+            raise InputError.at(path, None, f"{cause} Upgrade cellwatch.")
+        with self._reading("table run"):
+            started, ended, self.software = db.execute("SELECT * FROM run").fetchone()
+            self.started = datetime.fromisoformat(started).timestamp()
+            self.ended = datetime.fromisoformat(ended).timestamp() if ended else None
+        self.files = {role: TextFile(*file) for role, *file in db.execute("SELECT * FROM files")}
+
+    @cached_property
+    def cell(self) -> Cell:
+        with self._reading("table files"):
+            return cell_from(self.files)
+
+    def inputs(self) -> Iterator[Input]:
+        """In the order in which the monitor took them. A gap reads as missing frames."""
+        for _, change in self.entries():
+            if isinstance(change, Gap):
+                width, most = len(self.cell.channels), self.cell.window.length
+                stop = change.first + change.count
+                for first in range(change.first, stop, most):
+                    yield Frames.missing(first, min(most, stop - first), width)
+            else:
+                yield change
+
+    def entries(self) -> Iterator[tuple[int, Input | Gap]]:
+        frames = (self._frames(*row) for row in self._db.execute(f"{_FRAMES} ORDER BY seq"))
+        return heapq.merge(frames, self.gaps(), self.commands(), key=lambda entry: entry[0])
+
+    def commands(self, until: int = LAST) -> Iterator[tuple[int, Command]]:
+        query = "SELECT * FROM commands WHERE seq <= ? ORDER BY seq"
+        for seq, text in self._db.execute(query, (until,)):
+            with self._reading(f"input {seq}"):
+                command = _commands.decode(text)
+            yield seq, command
+
+    def gaps(self) -> list[tuple[int, Gap]]:
+        rows = self._db.execute("SELECT * FROM gaps ORDER BY seq")
+        return [(seq, Gap(first, count)) for seq, first, count in rows]
+
+    def frames_back_from(self, seq: int) -> Iterator[tuple[int, Frames]]:
+        rows = self._db.execute(f"{_FRAMES} WHERE seq <= ? ORDER BY seq DESC", (seq,))
+        return (self._frames(*row) for row in rows)
+
+    def frame_span(self) -> range:
+        """From the lowest frame number to the highest."""
+        query = "SELECT first, count FROM frames ORDER BY first {} LIMIT 1"
+        low, high = (self._db.execute(query.format(way)).fetchone() for way in ("ASC", "DESC"))
+        return range(low[0], sum(high)) if low else range(0)
+
+    def seq_of_frame(self, number: int) -> int | None:
+        """The input that holds this frame, or else the nearest before it."""
+        query = "SELECT seq FROM frames WHERE first <= ? ORDER BY first DESC LIMIT 1"
+        return next((seq for (seq,) in self._db.execute(query, (number,))), None)
+
+    def events(self, kind: EventKind | None = None, until: int = LAST) -> Iterator[StoredEvent]:
+        """Oldest first."""
+        query = "SELECT seq, kind, time, who, event FROM events WHERE ifnull(?, kind) = kind"
+        rows = self._db.execute(f"{query} AND seq <= ? ORDER BY rowid", (kind, until))
+        for seq, its_kind, time, who, text in rows:
+            with self._reading(f"an event of input {seq}"):
+                record = from_stored(text)
+            yield StoredEvent(seq, its_kind, time, who, record)
+
+    def alarms(self, until: int = LAST) -> list[Alarm]:
+        """Every alarm, as its last event left it."""
+        with self._reading("table events"):
+            return [alarm_from(record) for record in self._latest("alarm", until)]
+
+    def recordings(self, until: int = LAST) -> list[Recording]:
+        """Without their detail. One with no ending is running, or was when the run was killed."""
+        with self._reading("table events"):
+            return [Recording(**record) for record in self._latest("recording", until)]
+
+    def recording_detail(self, number: int) -> tuple[int, Record] | None:
+        """The input that ended a recording, and every figure and term that it kept."""
+        query = "SELECT seq, detail FROM events WHERE kind = 'recording' AND id = ?"
+        for seq, text in self._db.execute(f"{query} AND detail IS NOT NULL", (number,)):
+            with self._reading(f"recording {number}"):
+                return seq, from_stored(text)
+        return None
+
+    def check_pages(self) -> None:
+        """Raises InputError if SQLite finds its own structure damaged."""
+        (finding,) = self._db.execute("PRAGMA quick_check(1)").fetchone()
+        if finding != "ok":
+            raise InputError.at(self.path, None, "the run file is damaged: a page cannot be read.")
+
+    def _latest(self, kind: EventKind, until: int) -> list[Record]:
+        return list({each.record["id"]: each.record for each in self.events(kind, until)}.values())
+
+    def _frames(
+        self, seq: int, first: int, rows: int, stated: int, readings: bytes, samples: bytes
+    ) -> tuple[int, Frames]:
+        shape = (rows, len(self.cell.channels))
+        with self._reading(f"input {seq}"):
+            if checksum(first, readings, samples) != stated:
+                raise ValueError("its frames do not match their checksum")
+            values, counts = np.frombuffer(readings, "<f8"), np.frombuffer(samples, "<u4")
+            return seq, Frames(first, values.reshape(shape), counts.reshape(shape))
+
+    @contextmanager
+    def _reading(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, TypeError, KeyError, msgspec.DecodeError) as error:
+            cause = f"the run file is damaged or was altered: {error}."
+            raise AlteredError.at(self.path, place, cause) from None
+
+
+@contextmanager
+def open_run(run: Path) -> Iterator[StoredRun]:
+    """Read a run file, or a folder's latest, as it stands now."""
+    path = next(reversed(run_paths(run)), None) if run.is_dir() else run
+    if path is None or not path.is_file():
+        raise InputError.at(run, None, "there is no run file here.")
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
+            db.execute("BEGIN")
+            yield StoredRun(path, db)
+    except sqlite3.Error as error:
+        raise InputError.at(path, None, f"this is not a readable run file: {error}.") from None

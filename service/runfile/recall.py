@@ -1,0 +1,48 @@
+"""A moment of a stored run brought back, without going through all that came before it."""
+
+from acquisition.frames import Frames
+from monitors.inputs import Input
+from monitors.judge import Judge
+from monitors.monitor import Monitor
+from monitors.recordings import Recording
+from service.runfile.reader import LAST, StoredRun
+
+
+def restore_monitor(run: StoredRun, until: int = LAST) -> Monitor:
+    """As it stood after input `until`, but for its window. It has yet to be told of a restart."""
+    commands = (command for _, command in run.commands(until))
+    return Monitor.restored(run.cell, commands, run.alarms(until), run.recordings(until))
+
+
+def judge_at(run: StoredRun, time: float) -> Judge | None:
+    """With the window that ended at this frame time, or at the last frame before it."""
+    rules = run.cell.window
+    last = round(time * rules.frame_rate)
+    seq = run.seq_of_frame(last)
+    return None if seq is None else _judge_over(run, seq, last + 1, rules.length)
+
+
+def judge_of(run: StoredRun, recording: Recording) -> Judge | None:
+    """With a finished recording's frames and terms; None if it has no frames."""
+    stored = run.recording_detail(recording.id)
+    if stored is None or recording.end is None:
+        return None
+    stop = round(recording.end * run.cell.window.frame_rate) + 1
+    return _judge_over(run, stored[0], stop, recording.frames)
+
+
+def _judge_over(run: StoredRun, seq: int, stop: int, count: int) -> Judge:
+    inputs: list[tuple[int, Input]] = list(run.commands(seq))
+    later: Frames | None = None
+    for place, frames in run.frames_back_from(seq):
+        if later is None:
+            stop = min(stop, frames.stop)
+        if frames.stop <= stop - count or (later is not None and frames.stop > later.first):
+            break  # out of the window, or from before the clocks went back
+        later = frames
+        if len(wanted := frames.between(stop - count, stop)):
+            inputs.append((place, wanted))
+    judge = Judge(run.cell)
+    for _, change in sorted(inputs, key=lambda entry: entry[0]):
+        judge.apply(change)
+    return judge

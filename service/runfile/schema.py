@@ -1,0 +1,72 @@
+"""Format 1 of the run file, as docs/run-file.md describes it."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict
+
+import msgspec
+
+from config.cell import Cell
+from config.load import parse_cell
+from config.text import TextFile
+from monitors.alarms import Alarm
+from monitors.journal import alarm_record
+from monitors.monitor import Event
+from monitors.recordings import Recording, recording_record
+from monitors.records import Record
+
+FORMAT_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"CELW")
+SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE run (started TEXT NOT NULL, ended TEXT, software TEXT NOT NULL);
+CREATE TABLE files (role TEXT PRIMARY KEY, name TEXT NOT NULL, text TEXT NOT NULL);
+CREATE TABLE frames (
+    seq INTEGER PRIMARY KEY, first INTEGER NOT NULL, count INTEGER NOT NULL,
+    checksum INTEGER NOT NULL, readings BLOB NOT NULL, samples BLOB NOT NULL
+);
+CREATE INDEX frames_by_number ON frames (first, count);
+CREATE TABLE gaps (seq INTEGER PRIMARY KEY, first INTEGER NOT NULL, count INTEGER NOT NULL);
+CREATE TABLE commands (seq INTEGER PRIMARY KEY, command TEXT NOT NULL);
+CREATE TABLE events (
+    seq INTEGER NOT NULL, kind TEXT NOT NULL, id INTEGER, time REAL NOT NULL, who TEXT,
+    event TEXT NOT NULL, detail TEXT
+);
+CREATE INDEX events_by_kind ON events (kind, id);
+"""
+
+
+class Gap(msgspec.Struct, frozen=True):
+    """Frames that the monitor took but the disk could not."""
+
+    first: int
+    count: int
+
+    def after(self, earlier: object) -> "Gap | None":
+        """Both as one, if `earlier` is a gap that ends where this begins."""
+        if isinstance(earlier, Gap) and earlier.first + earlier.count == self.first:
+            return Gap(earlier.first, earlier.count + self.count)
+        return None
+
+
+def checksum(first: int, readings: bytes, samples: bytes) -> int:
+    return zlib.crc32(samples, zlib.crc32(readings, zlib.crc32(str(first).encode())))
+
+
+def event_row(event: Event) -> tuple[str, int | None, Record, Record | None]:
+    """Its kind, id, record and detail."""
+    if isinstance(event, Alarm):
+        return "alarm", event.id, alarm_record(event), None
+    if isinstance(event, Recording):
+        return "recording", event.id, recording_record(event), event.detail
+    return "verdict", None, asdict(event), None
+
+
+def files_of(cell: Cell) -> dict[str, TextFile]:
+    """By role, the files that the cell was loaded from."""
+    return {"cell": cell.cell_file, "channels": cell.channel_table}
+
+
+def cell_from(files: Mapping[str, TextFile]) -> Cell:
+    return parse_cell(files["cell"], lambda _: files["channels"])

@@ -1,0 +1,102 @@
+"""Writing a run file."""
+
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+import msgspec
+
+from acquisition.frames import Frames
+from config.catalogue.encoding import to_stored
+from config.cell import Cell
+from monitors.inputs import Input, Signed
+from monitors.monitor import Event
+from service.runfile.folder import next_run_path, unusable
+from service.runfile.schema import SCHEMA, Gap, checksum, event_row, files_of
+
+
+class Entry(msgspec.Struct, frozen=True):
+    """An input, its place in the order of all inputs, and its events at `time` by the host."""
+
+    seq: int
+    change: Input | Gap
+    events: Sequence[Event]
+    time: float
+
+
+class RunFile:
+    """Open for writing by one thread at a time. `last_seq` is where it stood when opened."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._db = sqlite3.connect(path, check_same_thread=False)
+            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
+            self.last_seq: int = self._db.execute(
+                "SELECT max((SELECT ifnull(max(seq), 0) FROM frames),"
+                " (SELECT ifnull(max(seq), 0) FROM gaps),"
+                " (SELECT ifnull(max(seq), 0) FROM commands))"
+            ).fetchone()[0]
+        except sqlite3.Error as error:
+            raise unusable(path.parent, error) from None
+
+    @classmethod
+    def create(cls, folder: Path, cell: Cell) -> "RunFile":
+        """It takes its name only once it is whole, so that a kill leaves no unreadable run."""
+        started, partial = datetime.now(UTC), folder / ".new-run.partial"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            partial.unlink(missing_ok=True)
+            with closing(sqlite3.connect(partial)) as db, db:
+                db.executescript(f"PRAGMA journal_mode = OFF; BEGIN; {SCHEMA}")
+                db.execute(
+                    "INSERT INTO run VALUES (?, NULL, ?)",
+                    (started.isoformat(), version("cellwatch")),
+                )
+                db.executemany(
+                    "INSERT INTO files VALUES (?, ?, ?)",
+                    [(role, file.name, file.text) for role, file in files_of(cell).items()],
+                )
+            return cls(partial.rename(next_run_path(folder, started)))
+        except (OSError, sqlite3.Error) as error:
+            raise unusable(folder, error) from None
+
+    def write(self, entries: list[Entry]) -> None:
+        """All of them or none; they are on disk when this returns."""
+        with self._db:
+            for entry in entries:
+                self._insert_input(entry.seq, entry.change)
+                self._insert_events(entry)
+
+    def close(self, *, ended: bool) -> None:
+        """A run that has not `ended` is carried on by the next start."""
+        with closing(self._db), suppress(sqlite3.Error):  # then it reads as a run that was killed
+            if ended:
+                with self._db:
+                    self._db.execute("UPDATE run SET ended = ?", (datetime.now(UTC).isoformat(),))
+            # A closed run is one file, which opens even from a read-only archive.
+            self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
+
+    def _insert_input(self, seq: int, change: Input | Gap) -> None:
+        if isinstance(change, Frames):
+            arrays = (change.values.astype("<f8").tobytes(), change.samples.astype("<u4").tobytes())
+            self._db.execute(
+                "INSERT INTO frames VALUES (?, ?, ?, ?, ?, ?)",
+                (seq, change.first, len(change), checksum(change.first, *arrays), *arrays),
+            )
+        elif isinstance(change, Gap):
+            self._db.execute("INSERT INTO gaps VALUES (?, ?, ?)", (seq, change.first, change.count))
+        else:
+            self._db.execute("INSERT INTO commands VALUES (?, ?)", (seq, to_stored(change)))
+
+    def _insert_events(self, entry: Entry) -> None:
+        who = entry.change.who if isinstance(entry.change, Signed) else None
+        for kind, number, record, detail in map(event_row, entry.events):
+            texts = (to_stored(record), detail and to_stored(detail))
+            self._db.execute(
+                "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (entry.seq, kind, number, entry.time, who, *texts),
+            )
