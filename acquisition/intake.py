@@ -41,15 +41,7 @@ class Intake:
         self._last: Message | None = None
         self._doubted: Message | None = None
         self._advanced_at = self._ticked_at = -math.inf
-
-    @property
-    def timeout(self) -> float:
-        return self.source.timeout or max(_TIMEOUT, _INTERVALS * self._interval(self._last))
-
-    @property
-    def clock_tolerance(self) -> float:
-        """How many seconds its clock may jump, or lie from the others."""
-        return max(CLOCK_TOLERANCE, _INTERVALS * self._interval(self._last))
+        self._fit_limits()
 
     @property
     def open_frame(self) -> int:
@@ -82,6 +74,12 @@ class Intake:
             self._doubted = message
         else:
             self._enqueue(message, now)
+
+    def _fit_limits(self) -> None:
+        intervals = _INTERVALS * self._interval(self._last)
+        self.timeout = self.source.timeout or max(_TIMEOUT, intervals)
+        # How many seconds its clock may jump, or lie from the others.
+        self.clock_tolerance = max(CLOCK_TOLERANCE, intervals)
 
     def _interval(self, message: Message | None) -> float:
         if message is None or len(message.samples) == 1:
@@ -126,6 +124,7 @@ class Intake:
         if message.valve != self.valve:
             self.resumed = None
         self._last, self.valve = message, message.valve
+        self._fit_limits()
         self.skew = message.t + (rows - 1) * message.dt - now
         self.meter.add(message.t, rows)
         placed = self._place(message, unbroken=step == 1 or message.seq is None)

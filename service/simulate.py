@@ -81,7 +81,7 @@ async def play(rig: Rig, publisher: Publisher, until: float, speed: float = 1) -
 
 
 async def _publish(rig: Rig, plan: Simulation, speed: float) -> None:
-    async with publishing(rig.cell) as publisher:
+    async with publishing(rig.cell, speed) as publisher:
         for source in rig.cell.sources:
             print(f"{source.name}: {source.address}")
         print(f"Publishing {plan.scenario} at {speed:g} times real time. Ctrl-C stops.")

@@ -47,12 +47,8 @@ class Rig:
         self.epoch = epoch
         self.time = 0.0
         self.faults: list[Fault] = []
-        try:
-            self.engine = Engine(cell, point)
-            self.probes = Probes(cell, self.engine, np.random.default_rng([seed, 0]))
-        except (ValueError, ArithmeticError):
-            cause = "no engine can run with these constants. Check the areas, zeta, gamma and R."
-            raise InputError.at(cell.cell_file.name, "parameters", cause) from None
+        self._seed = seed
+        self.engine, self.probes = self._build(point)
         self._streams = []
         for number, source in enumerate(cell.sources, start=1):
             hardware = np.random.default_rng([seed, number])
@@ -66,6 +62,20 @@ class Rig:
         due = [each for stream in self._streams for each in self._run(stream, until, buffered)]
         self.time = until
         return [packet for _, packet in sorted(due, key=lambda each: each[0])]
+
+    def fly(self, point: Point | None) -> None:
+        """Go to another test point at once. The sensors keep their errors and their noise."""
+        before = self.probes
+        self.engine, self.probes = self._build(point)
+        self.probes.bias, self.probes.noise = before.bias, before.noise
+
+    def _build(self, point: Point | None) -> tuple[Engine, Probes]:
+        try:
+            engine = Engine(self.cell, point)
+            return engine, Probes(self.cell, engine, np.random.default_rng([self._seed, 0]))
+        except (ValueError, ArithmeticError):
+            cause = "no engine can run with these constants. Check the areas, zeta, gamma and R."
+            raise InputError.at(self.cell.cell_file.name, "parameters", cause) from None
 
     def _sensors(self, instrument: Instrument) -> Sensors | None:
         source = instrument.source

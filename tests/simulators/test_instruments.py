@@ -53,3 +53,14 @@ def test_a_seed_repeats_and_another_take_has_other_noise_of_the_same_size(refere
     assert abs(np.corrcoef(first[:, 1], other[:, 1])[0, 1]) < 0.05
     assert other.std(axis=0) == pytest.approx(first.std(axis=0), rel=0.05)
     assert other.mean(axis=0) == pytest.approx(first.mean(axis=0), rel=5e-4)
+
+
+def test_a_rig_that_flies_to_another_point_reads_it_and_keeps_counting(reference):
+    moved, there = (Rig(reference, reference.point(name)) for name in ("calibration", "cruise"))
+    for rig in (moved, there):
+        rig.advance(1)
+    moved.fly(reference.point("cruise"))
+    for packets in zip(moved.advance(2), there.advance(2), strict=True):
+        ours, theirs = (decode(packet.payload) for packet in packets)
+        assert (ours.seq, ours.t) == (theirs.seq, theirs.t)
+        assert ours.samples == pytest.approx(theirs.samples, rel=0.005, abs=0.05)
