@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.fft import rfft
 
 from acquisition.frames import Flags, Floats
 from monitors.advice.advice import Look
@@ -15,7 +16,8 @@ _EDGE = 7  # the cost of each edge that a shape is free to place
 _OUTLIER = 4  # standard deviations
 _BRIEF = 0.5  # s: the longest spike, and the longest rise of a step
 _CALM = 3  # s of quiet before a disturbance is called over
-_FEWEST_CYCLES = 1.5
+_FEWEST_CYCLES = 0.9
+_PEAKED = 6
 _ROUGH = 0.15  # 1 − lag-1 correlation; below this a series wanders and is not broadband
 
 
@@ -49,17 +51,24 @@ def shape_of(series: Floats, present: Flags, frame_rate: float) -> Shape:
         *_changes(series, present, brief),
         *_waves(series, present, burst, frame_rate),
     )
-    shape, left, _ = min(candidates, key=lambda each: _cost(each[1], present) + each[2])
-    if not _explains(shape, series, left, present):
-        shape = Shape("unclear", present, series[:, None], over=0)
+    costs = [
+        (_cost(left, present) + price, shape)
+        for shape, left, price in candidates
+        if _explains(shape, series, left, present)
+    ]
+    unclear = Shape("unclear", present, series[:, None], over=0)
+    _, shape = min(costs, key=lambda each: each[0], default=(0, unclear))
     return replace(shape, over=_confirm_end(shape.over, series, present, frame_rate))
 
 
 def is_broadband(series: Floats) -> Flags:
-    """For one series, or for each column."""
+    """Neither wandering nor ruled by one frequency. For one series, or for each column."""
     steps = np.diff(series, axis=0)
-    rough: Flags = (steps * steps).sum(axis=0) >= 2 * _ROUGH * (series * series).sum(axis=0)
-    return rough
+    rough = (steps * steps).sum(axis=0) >= 2 * _ROUGH * (series * series).sum(axis=0)
+    power = np.abs(rfft(series, axis=0)) ** 2
+    # The highest line of white noise is about ln n times the mean.
+    flat: Flags = power.max(axis=0) <= _PEAKED * math.log(len(series) + 1) * power.mean(axis=0)
+    return flat & rough
 
 
 def _cost(left: Floats, present: Flags) -> float:
@@ -76,7 +85,7 @@ def _spikes(centred: Floats, brief: int) -> Iterator[Candidate]:
     edges = np.flatnonzero(np.diff(outlying, prepend=False, append=False))
     widths = edges[1::2] - edges[::2]
     if len(widths) and widths.max() <= brief:
-        cost = 2 * _EDGE * len(widths) + 3 * widths.sum()
+        cost = 2 * _EDGE * len(widths) + np.log(centred[outlying] ** 2).sum()
         yield Shape("spike", outlying, over=int(edges[-1])), centred * ~outlying, cost
 
 
@@ -93,7 +102,7 @@ def _changes(series: Floats, present: Flags, brief: int) -> Iterator[Candidate]:
         if change != "ramp" and (stretch.start == 0 or stretch.stop == frames):
             edges = 1
         # A ramp can mimic a step, so it has to do clearly better.
-        cost = _EDGE * (edges if change == "pulse" else 1.5 if change == "ramp" else 2.5)
+        cost = _EDGE + _EDGE * (edges if change == "pulse" else 1.5 if change == "ramp" else 2.5)
         shape = Shape(look, stretch.flags(frames), form[:, None], over)
         yield shape, residual(series, present, form), cost
 
@@ -107,12 +116,14 @@ def _waves(
         if cycles * len(stretch) >= _FEWEST_CYCLES:
             where = stretch.flags(len(series))
             shape = Shape("oscillation", where, forms, _end(stretch), cycles * frame_rate)
-            yield shape, residual(series, present, forms), 4 * _EDGE
+            yield shape, residual(series, present, forms), 5 * _EDGE
 
 
 def _explains(shape: Shape, series: Floats, left: Floats, present: Flags) -> bool:
     if shape.look == "noise":
-        return bool(is_broadband(series[shape.where & present]))
+        return bool(is_broadband(left[shape.where & present]))
+    if shape.forms is None:
+        left = left * ~shape.where
     normal = present.sum()
     return bool(left @ left - normal <= 0.4 * (series @ series - normal) + 3 * math.sqrt(normal))
 

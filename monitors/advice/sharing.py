@@ -45,7 +45,10 @@ def weigh(
         part, within = series[rows], present[rows].sum(axis=0)
         energy = np.einsum("ij,ij->j", part, part)
         gain = variance_gain(energy, within)
-        explained = (energy - within) * (is_broadband(part) | (shape.look == "spike"))
+        explained = energy - within
+        if shape.look == "noise":
+            raised = gain > _HINT**2
+            gain[raised] *= is_broadband(part[:, raised])
     else:
         basis = np.linalg.qr(shape.forms - shape.forms.mean(axis=0))[0]
         seen = (basis * basis).mean(axis=1) @ present
