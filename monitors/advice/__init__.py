@@ -25,7 +25,7 @@ def advise(
     reasons = (verdict or decide(assessment)).reasons
     disturbances = list(advise_on_disturbances(assessment, window, reasons))
     pieces = chain(
-        advise_on_frozen(assessment, reasons),
+        advise_on_frozen(assessment, window, reasons),
         disturbances,
         advise_on_results(assessment, reasons, disturbances),
         advise_on_data(assessment, window, reasons),

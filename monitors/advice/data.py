@@ -22,17 +22,31 @@ from monitors.subjects import Finding
 from monitors.window import Window
 
 _CALM = 3  # s without a loss before it is called over
+_LONG_RUN = 30  # frames of one reading
 _SURE = 6  # frames' worth of samples that would have gone since, had the loss gone on
 
 
-def advise_on_frozen(assessment: Assessment, reasons: Sequence[Finding]) -> Iterator[Advice]:
+def advise_on_frozen(
+    assessment: Assessment, window: Window, reasons: Sequence[Finding]
+) -> Iterator[Advice]:
     frozen = columns_of(assessment, reasons, "frozen")
     for source, columns, is_whole in _by_source(assessment, frozen):
         name, *others = _names(assessment.cell, columns)
-        key = "advice.frozen_source" if is_whole else "advice.frozen_probe"
         culprit: Culprit = "source" if is_whole else "probe"
-        message = say(key, name=name, source=source)
-        yield Advice("channel", name, "frozen", culprit, message, also(others), tuple(others))
+        clears_in = _thaw_clears_in(assessment, window, columns[0])
+        key = f"frozen_{culprit}" if clears_in is None else "frozen_over"
+        message = with_countdown(say(f"advice.{key}", name=name, source=source), clears_in)
+        yield Advice(
+            "channel",
+            name,
+            "frozen",
+            culprit,
+            message,
+            also(others),
+            tuple(others),
+            None,
+            clears_in,
+        )
 
 
 def advise_on_data(
@@ -108,6 +122,15 @@ def _loss_clears_in(assessment: Assessment, window: Window, column: int) -> floa
     calm = assessment.cell.window.time_of(since) >= _CALM
     would_lose = since * lost[-1] / max(1, stop - start)
     return seconds_to_leave(assessment, stop) if calm and would_lose >= _SURE + slack else None
+
+
+def _thaw_clears_in(assessment: Assessment, window: Window, column: int) -> float | None:
+    series = window.series(column)
+    stops = np.flatnonzero(np.diff(series, append=np.nan) != 0) + 1
+    lengths = np.diff(stops, prepend=0)
+    stop = int(stops[lengths >= min(_LONG_RUN, lengths.max())][-1])
+    moving = assessment.cell.window.time_of(int(np.isfinite(series[stop:]).sum()))
+    return seconds_to_leave(assessment, stop) if moving >= _CALM else None
 
 
 def _filling(assessment: Assessment, column: int) -> Advice:

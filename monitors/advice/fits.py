@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 from scipy.fft import next_fast_len, rfft
+from scipy.optimize import minimize_scalar
 
 from acquisition.frames import Flags, Floats, Integers
 
@@ -19,6 +20,7 @@ Change = Literal["pulse", "ramp", "sawtooth"]
 _GRID = 24  # edges tried at a time
 _LEVELS = 16  # variances tried for a burst
 _PADDING = 8
+_MOST_CORRELATED = 0.85
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,17 @@ def variance_gain(squares: Floats, count: Floats) -> Floats:
     variance = np.maximum(squares / np.maximum(count, 1), 1)
     gain: Floats = count * (variance - 1 - np.log(variance))
     return gain
+
+
+def lagged(series: Floats) -> Floats:
+    """Σ x(t) x(t + 1), of one series or of each column."""
+    products: Floats = np.einsum("i...,i...->...", series[1:], series[:-1])
+    return products
+
+
+def correlation(products: Floats, squares: Floats) -> Floats:
+    """Lag-1 correlation, held below what only a misfit would show."""
+    return np.clip(products / np.maximum(squares, 1), 0, _MOST_CORRELATED)
 
 
 def fit_burst(series: Floats, present: Flags) -> Stretch:
@@ -100,10 +113,21 @@ def fit_wave(series: Floats, present: Flags, guess: Stretch) -> tuple[Stretch, f
         lambda a, b: 2 * np.abs(total[b] - total[a]) ** 2 / np.maximum(count[b] - count[a], 4),
         len(series),
     )
-    frequency = _strongest(series, stretch)
-    angle = 2 * np.pi * frequency * t
-    phases = np.stack([np.sin(angle), np.cos(angle)], axis=1)
-    return stretch, frequency, phases * stretch.flags(len(series))[:, None]
+    inside = stretch.flags(len(series))[:, None]
+
+    def phases(frequency: float) -> Floats:
+        angle = 2 * np.pi * frequency * t
+        forms: Floats = np.stack([np.sin(angle), np.cos(angle)], axis=1) * inside
+        return forms
+
+    # Over a cycle or two the spectrum's peak is well off the frequency that fits best.
+    peak, reach = _strongest(series, stretch), 0.3 / len(stretch)
+    best = minimize_scalar(
+        lambda frequency: np.square(residual(series, present, phases(frequency))).sum(),
+        bounds=(max(0, peak - reach), min(0.5, peak + reach)),
+        options={"xatol": reach / 100},
+    )
+    return stretch, float(best.x), phases(best.x)
 
 
 def residual(series: Floats, present: Flags, forms: Floats) -> Floats:

@@ -9,7 +9,16 @@ from scipy.fft import rfft
 
 from acquisition.frames import Flags, Floats
 from monitors.advice.advice import Look
-from monitors.advice.fits import Stretch, fit_burst, fit_change, fit_wave, residual, running
+from monitors.advice.fits import (
+    Stretch,
+    correlation,
+    fit_burst,
+    fit_change,
+    fit_wave,
+    lagged,
+    residual,
+    running,
+)
 
 _SURE = 12  # a gain that chance seldom gives
 _EDGE = 7  # the cost of each edge that a shape is free to place
@@ -51,8 +60,11 @@ def shape_of(series: Floats, present: Flags, frame_rate: float) -> Shape:
         *_changes(series, present, brief),
         *_waves(series, present, burst, frame_rate),
     )
+    # Correlated noise mimics a smooth shape more easily, so there such a shape costs more.
+    r = min(float(correlation(lagged(left), left @ left)) for _, left, _ in candidates)
+    mimicry = {True: (1 + r) / (1 - r), False: 1}
     costs = [
-        (_cost(left, present) + price, shape)
+        (_cost(left, present) + price * mimicry[shape.forms is not None], shape)
         for shape, left, price in candidates
         if _explains(shape, series, left, present)
     ]
@@ -67,8 +79,8 @@ def is_broadband(series: Floats) -> Flags:
     rough = (steps * steps).sum(axis=0) >= 2 * _ROUGH * (series * series).sum(axis=0)
     power = np.abs(rfft(series, axis=0)) ** 2
     # The highest line of white noise is about ln n times the mean.
-    flat: Flags = power.max(axis=0) <= _PEAKED * math.log(len(series) + 1) * power.mean(axis=0)
-    return flat & rough
+    flat = power.max(axis=0) <= _PEAKED * math.log(len(series) + 1) * power.mean(axis=0)
+    return np.asarray(flat & rough)
 
 
 def _cost(left: Floats, present: Flags) -> float:

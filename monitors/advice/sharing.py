@@ -7,7 +7,7 @@ import numpy as np
 from acquisition.frames import Flags, Floats
 from config.cell import Cell
 from monitors.advice.advice import Culprit
-from monitors.advice.fits import variance_gain
+from monitors.advice.fits import correlation, lagged, variance_gain
 from monitors.advice.shapes import Shape, is_broadband
 
 # Evidence is in standard deviations. A hint counts only where a rake or a source agrees.
@@ -44,7 +44,8 @@ def weigh(
         rows = np.convolve(shape.where, np.ones(3), "same") > 0
         part, within = series[rows], present[rows].sum(axis=0)
         energy = np.einsum("ij,ij->j", part, part)
-        gain = variance_gain(energy, within)
+        r = correlation(lagged(part), energy)
+        gain = variance_gain(energy, within) * (1 - r * r) / (1 + r * r)
         explained = energy - within
         if shape.look == "noise":
             raised = gain > _HINT**2
@@ -52,7 +53,11 @@ def weigh(
     else:
         basis = np.linalg.qr(shape.forms - shape.forms.mean(axis=0))[0]
         seen = (basis * basis).mean(axis=1) @ present
-        explained = gain = ((basis.T @ series) ** 2).sum(axis=0) / np.maximum(seen, 0.1)
+        explained = ((basis.T @ series) ** 2).sum(axis=0) / np.maximum(seen, 0.1)
+        smooth = lagged(basis).mean()
+        r = correlation(lagged(series) - smooth * explained, squares - explained)
+        # Correlated noise has this much more power than white, at the form's frequency.
+        gain = explained / np.maximum(1, (1 - r * r) / (1 + r * r - 2 * r * smooth))
     # A channel with a larger fault of its own resembles anything a little.
     alike = explained >= 0.4 * (squares - 1.25 * count)
     strength = np.sqrt(gain) * alike

@@ -2,6 +2,7 @@
 
 import pytest
 
+from config.catalogue import entries
 from config.errors import InputError
 from config.load import EXAMPLES, load_cell
 from monitors.baseline import BaselineRecorder
@@ -12,6 +13,7 @@ from tests.support.cells import cell_from, reasons_of
 
 EXAMPLE = load_cell(EXAMPLES / "altitude" / "cell.toml")
 INLET = [c.name for c in EXAMPLE.channels if c.name.startswith(("PT0", "PS0", "PS1", "PS2"))]
+ON = {s.name: {EXAMPLE.channels[c].name for c in s.columns} for s in EXAMPLE.sources}
 
 
 def findings(check, *subjects):
@@ -52,6 +54,9 @@ def outcome(tmp_path_factory):
         ("speed-drift", findings("steadiness", "N2")),
         ("inlet-oscillation", findings("level1", *INLET)),
         ("fuel-meter-noise", findings("level1", "WF")),
+        ("loose-connector", findings("level1", "TT1_4")),
+        ("noisy-source", findings("level1", *ON["scanner1"])),
+        ("ground-loop", findings("level1", *ON["ex1048"] - {"T6_1", "T6_2"})),
         ("low-power", findings("level2", "Wa1", "Wac", "Fg", "Fnc", "SFC")),
     ],
 )
@@ -80,6 +85,18 @@ def test_a_data_fault_is_incomplete_with_one_alarm(outcome, scenario, subject, h
 def test_a_throttle_move_fails_level_1_and_steadiness(outcome):
     _, alarms = outcome("throttle-move", onset=50, seconds=62)
     assert alarms >= findings("level1", "FM", "WF", "PS0_1") | findings("steadiness", "N2", "T6")
+
+
+@pytest.mark.parametrize(
+    ("scenario", "channels"), [("probe-step", ["PS2_3"]), ("zero-shift", ON["scanner2"])]
+)
+def test_a_step_fails_while_it_is_in_the_window(outcome, scenario, channels):
+    _, alarms = outcome(scenario, onset=50, seconds=62)
+    assert alarms == findings("level1", *channels)
+
+
+def test_every_scenario_has_a_label():
+    assert set(entries("scenarios")) == set(SCENARIOS)
 
 
 def test_a_stopped_engine_is_never_valid(outcome):

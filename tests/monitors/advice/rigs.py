@@ -3,9 +3,15 @@
 import numpy as np
 
 from monitors.advice import advise
-from monitors.inputs import SetBaseline
+from monitors.inputs import SelectPoint, SetBaseline
 from monitors.judge import Judge
-from tests.support.cells import baseline_of, cell_from, frames_of
+from tests.support.cells import (
+    baseline_of,
+    cell_from,
+    frames_of,
+    reference_baseline,
+    reference_rows,
+)
 
 TIME = np.arange(600) / 10
 NAMES = [f"{rake}{probe}" for rake in "ABCD" for probe in range(1, 5)]
@@ -35,6 +41,14 @@ def judged(rows, cell=CELL, *, baseline=True):
     if baseline:
         judge.apply(SetBaseline(baseline_of(*[1] * len(cell.channels))))
     judge.apply(frames_of(cell, rows))
+    return judge
+
+
+def judged_case(cell, case):
+    judge = Judge(cell)
+    judge.apply(SelectPoint("cruise"))
+    judge.apply(SetBaseline(reference_baseline()))
+    judge.apply(frames_of(cell, reference_rows(f"cruise-{case}")))
     return judge
 
 

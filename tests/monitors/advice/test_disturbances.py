@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from benchmarks.advice import sample
 from config.catalogue.encoding import to_json
-from monitors.advice import advice_record, advise, disturbances
+from monitors.advice import advice_record, advise, panel
 from monitors.foresight import foresee
 from tests.monitors.advice.rigs import (
     TABLE,
@@ -17,6 +17,7 @@ from tests.monitors.advice.rigs import (
     advice_of,
     during,
     judged,
+    judged_case,
     noise,
     rows_with,
 )
@@ -131,8 +132,8 @@ def test_2000_failing_channels_are_few_pieces_and_few_fits(monkeypatch, shared, 
     table = "name,source,unit\n" + "".join(f"C{n},s{n % 20},kPa\n" for n in range(2000))
     own = 4 * np.sin(2 * np.pi * TIME[:, None] * np.linspace(0.2, 4.8, 2000))
     rows = noise(0, (600, 2000)) + (STEP[:, None] if shared else own)
-    fits, fit = [], disturbances.shape_of
-    monkeypatch.setattr(disturbances, "shape_of", lambda *args: fits.append(1) or fit(*args))
+    fits, fit = [], panel.shape_of
+    monkeypatch.setattr(panel, "shape_of", lambda *args: fits.append(1) or fit(*args))
     found = advice_of(judged(rows, cell_from("[window]\nframe_rate = 10", table)))
     assert len(found) == len(fits) == pieces
     if shared:
@@ -141,9 +142,16 @@ def test_2000_failing_channels_are_few_pieces_and_few_fits(monkeypatch, shared, 
 
 
 def test_when_not_all_can_be_looked_at_the_worst_decide(monkeypatch):
-    monkeypatch.setattr(disturbances, "_MOST_VALUES", 600 * 6)
+    monkeypatch.setattr(panel, "_MOST_VALUES", 600 * 6)
     (advice,) = advice_on((WAVE, "A", "B"))
     assert advice.culprit == "source"
+
+
+def test_a_very_long_window_is_looked_at_in_averages(monkeypatch):
+    monkeypatch.setattr(panel, "_MOST_ROWS", 200)
+    (advice,) = advice_on((2 * WAVE * during(0, 40), "A"))
+    assert (advice.kind, advice.culprit) == ("oscillation", "plant")
+    assert (advice.frequency, advice.clears_in) == pytest.approx((0.7, 40), rel=0.03)
 
 
 @settings(max_examples=60)
@@ -165,3 +173,17 @@ def test_any_frames_that_fail_get_advice(frames, pattern, foreseen):
 def test_a_sample_of_simulated_faults():
     found = sample(first=5010, faults=15)
     assert sum(each.is_right for each in found) >= 0.9 * len(found)
+
+
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        ("noisy-probe", ("PT0_3", "noise", "probe")),
+        ("speed-drift", ("N2", "drift", "unclear")),
+        ("frozen-thrust", ("FM", "frozen", "probe")),
+        ("dropout", ("TT1_2", "no_readings", "probe")),
+    ],
+)
+def test_the_reference_cases(reference, case, expected):
+    (advice,) = advice_of(judged_case(reference, case))
+    assert (advice.subject, advice.kind, advice.culprit) == expected

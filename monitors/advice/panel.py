@@ -1,0 +1,70 @@
+"""As much of the window as there is time to look at, in units of each channel's normal scatter."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from acquisition.frames import Flags, Floats
+from monitors.advice.shapes import Shape, shape_of
+from monitors.advice.sharing import Evidence, weigh
+from monitors.judge import Assessment
+from monitors.window import Window
+
+_MOST_VALUES = 1_200_000  # read from the window: 2000 channels of 600 frames
+_FEWEST_CHANNELS = 4
+_MOST_ROWS, _FEWEST_ROWS = 6000, 8
+_USUAL_MARGIN = 1.1  # of a limit over the scatter that is normal
+
+
+class Panel:
+    """Holds the `columns` of the leads and of the worst others. A row is `stride` frames."""
+
+    def __init__(self, assessment: Assessment, window: Window, leads: Sequence[int]) -> None:
+        checks, frames = assessment.channels, assessment.extent.frames
+        self._failing = checks.scatter.failed.copy()
+        self._failing[leads] = True
+        room = max(_FEWEST_CHANNELS, _MOST_VALUES // frames)
+        priority = np.nan_to_num(checks.scatter.ratio)
+        priority[leads[: room // 2]] = np.inf
+        self.columns = np.sort(np.argsort(-priority, kind="stable")[:room])
+        self.stride = -(-frames // _MOST_ROWS)
+        self._row_rate = float(assessment.cell.window.frame_rate) / self.stride
+
+        values = window.series(self.columns)
+        values -= checks.mean[self.columns]
+        self._present: Flags = ~np.isnan(values)
+        values[~self._present] = 0
+        scale = np.fmax(checks.s0, checks.s_limit / _USUAL_MARGIN)[self.columns]
+        unscaled = ~(scale > 0)
+        scale[unscaled] = _own_scatter(values[:, unscaled])
+        values /= scale
+        if self.stride > 1:
+            starts = np.arange(0, frames, self.stride)
+            count = np.add.reduceat(self._present, starts, dtype=np.int64)
+            values = np.add.reduceat(values, starts) / np.sqrt(np.maximum(count, 1))
+            self._present = count > 0
+        self._series = values
+        self._usable = (checks.n >= _FEWEST_ROWS * self.stride) & ~checks.frozen
+
+    def examine(self, lead: int) -> tuple[Shape, Evidence]:
+        proof, hint = np.zeros((2, len(self._failing)), np.bool_)
+        if not self._usable[lead]:
+            return Shape("unclear", self._present[:, 0]), Evidence(proof, hint, proof)
+        place = int(np.searchsorted(self.columns, lead))
+        shape = shape_of(self._series[:, place], self._present[:, place], self._row_rate)
+        proof[self.columns], hint[self.columns] = weigh(
+            shape, self._series, self._present, place, self._failing[self.columns]
+        )
+        # A channel that was left out is quiet if it passes, and otherwise unknown.
+        known = ~self._failing
+        known[self.columns] = True
+        return shape, Evidence(proof, hint, known & self._usable)
+
+
+def _own_scatter(values: Floats) -> Floats:
+    """For want of a baseline: from the median step between frames, which a drift hardly moves."""
+    if len(values) < 2:
+        return np.ones(values.shape[1])
+    typical = 1.048 * np.median(np.abs(np.diff(values, axis=0)), axis=0)  # σ of normal noise
+    scatter = np.maximum(typical, 0.02 * np.abs(values).max(axis=0))
+    return np.where(scatter > 0, scatter, 1)
