@@ -25,6 +25,7 @@ from config.table import Block, Column, listed
 _PACE_ROWS = 5000
 _MOST_PACE_BLOCKS = 16
 _MOST_SUGGESTIONS = 12
+_MOST_VALUES = 1_000_000
 
 
 class DataFile:
@@ -70,15 +71,19 @@ class DataFile:
 
     def frames(self, progress: Callable[[float], object] | None = None) -> Iterator[Frames]:
         """In order, with gaps between some batches. `progress` is told the share read."""
-        clock = Clock(self._timeline)
-        framer = RowFramer(self.rate, self._cell.window, self.start, len(self._cell.channels))
+        clock, channels = Clock(self._timeline), len(self._cell.channels)
+        framer = RowFramer(self.rate, self._cell.window, self.start, channels)
         blocks, self._begun = self._begun or self._table.blocks(self._numbers, self._texts), None
         for block in blocks:
             times, rows = clock.read(block)
-            placed = framer.add(times, self._samples(block)[rows])
-            if len(surplus := block.lines[rows][~placed]):
-                self._table.leave_out("faster than the file's rate", int(surplus[0]), len(surplus))
-            yield from framer.take()
+            self._require_twins_agree(block)
+            numbers, lines = block.numbers[rows], block.lines[rows]
+            # The cell may have far more channels than the file has columns.
+            for first in range(0, len(times), most := max(1, _MOST_VALUES // channels)):
+                some = slice(first, first + most)
+                placed = framer.add(times[some], self._samples(numbers[some]))
+                self._table.leave_out("faster than the file's rate", lines[some][~placed].tolist())
+                yield from framer.take()
             if progress:
                 progress(block.done)
         yield from framer.take(last=True)
@@ -93,11 +98,10 @@ class DataFile:
         )
         raise table.error(table.header_line, None, cause)
 
-    def _samples(self, block: Block) -> Floats:
-        count, channels = len(self._matches), self._cell.channels
-        self._require_twins_agree(block)
-        samples = np.full((len(block.lines), len(channels)), np.nan)
-        samples[:, self.columns] = block.numbers[:, :count]
+    def _samples(self, numbers: Floats) -> Floats:
+        channels = self._cell.channels
+        samples = np.full((len(numbers), len(channels)), np.nan)
+        samples[:, self.columns] = numbers[:, : len(self.columns)]
         for match in self._matches:
             if (match.factor, match.offset) != (1, 0):
                 written = samples[:, match.place]

@@ -140,7 +140,7 @@ class _Entry:
             value = self._columns[name].notation.parse(text)
         except AmbiguousNumberError:
             cause = (
-                f"{quoted(text)} is ambiguous. Write no thousands separator, or a fourth decimal."
+                f"{quoted(text)} is ambiguous. Leave out thousands separators, or add a decimal."
             )
             raise self.error(name, cause) from None
         except ValueError:

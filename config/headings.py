@@ -5,6 +5,8 @@ import unicodedata
 
 from config.units import Unit, UnitError, parse_unit
 
+LONGEST_HEADING = 250
+
 _BRACKETED = re.compile(r"(?P<name>.*?)[\s_]*(?:\[(?P<square>[^\[\]]*)\]|\((?P<round>.*)\))", re.S)
 _FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d\u3010\u3011\u00ba", "()[][]°")
 _TIME = re.compile(
@@ -46,7 +48,7 @@ def fold(name: str) -> str:
 
 def split_brackets(heading: str) -> tuple[str, str | None]:
     """The name, and whatever follows it in brackets."""
-    match = _BRACKETED.fullmatch(heading.translate(_FULL_WIDTH))
+    match = len(heading) <= LONGEST_HEADING and _BRACKETED.fullmatch(heading.translate(_FULL_WIDTH))
     if not match:
         return heading, None
     return match["name"], (match["round"] if match["square"] is None else match["square"]).strip()

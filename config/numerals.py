@@ -32,6 +32,7 @@ _GROUPED = re.compile(
     r"(?:(?!(?P=group))(?P<decimal>[.,])\d*)?"
 )
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+_FEWEST_TO_COMPARE = 20
 _OTHER = {".": ",", ",": "."}
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
@@ -76,6 +77,22 @@ def is_among(values: NDArray[np.float64], marks: Sequence[float]) -> NDArray[np.
         return np.zeros(values.shape, np.bool_)
     with np.errstate(over="ignore"):
         return np.isin(values.astype(np.float32), np.array(marks).astype(np.float32))
+
+
+def is_stump(text: str, others: Sequence[str]) -> bool:
+    """Whether a number lacks digits that all the others of its column have."""
+    if re.fullmatch(r"[+-]|.*\d(?:[.,]|[eE][+-]?)", text):
+        return not any(other.endswith(text[-1]) for other in others)
+    if len(others) < _FEWEST_TO_COMPARE:
+        return False
+    (whole, rest), *lengths = (_part_lengths(each) for each in (text, *others))
+    fewest_whole, fewest_rest = map(min, zip(*lengths, strict=True))
+    return rest < fewest_rest or (not rest and whole < fewest_whole)
+
+
+def _part_lengths(text: str) -> tuple[int, int]:
+    whole = re.split(r"[.,]", text.lstrip("+-"))[0]
+    return len(whole), len(text.lstrip("+-")) - len(whole)
 
 
 def spell(number: float) -> str:

@@ -4,18 +4,18 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import InputError, unknown
-from config.headings import fold, split_unit
+from config.headings import LONGEST_HEADING, fold, split_unit
 from config.numerals import (
     MISSING_WORDS,
     SENTINEL_FLOOR,
@@ -181,9 +181,10 @@ class Table(ABC):
         places += [f"column {column.name or column.index + 1}"] if column else []
         return InputError.at(self.name, ", ".join(places), cause)
 
-    def leave_out(self, what: str, line: int, count: int = 1) -> None:
-        before, first = self._left_out.get(what, (0, line))
-        self._left_out[what] = before + count, first
+    def leave_out(self, what: str, lines: Sequence[int]) -> None:
+        if lines:
+            before, first = self._left_out.get(what, (0, lines[0]))
+            self._left_out[what] = before + len(lines), first
 
     @property
     def left_out(self) -> list[str]:
@@ -194,6 +195,11 @@ class Table(ABC):
 
     @abstractmethod
     def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]: ...
+
+    def _in_batches(self, rows: Iterable[Row]) -> Iterator[list[Row]]:
+        rest = iter(rows)
+        while batch := list(islice(rest, BLOCK_CELLS // len(self.columns))):
+            yield batch
 
     def _block_of(
         self, rows: Sequence[Row], numbers: Sequence[Column], texts: Sequence[Column], done: float
@@ -214,13 +220,15 @@ class Table(ABC):
         decimal: str | None = None,
     ) -> None:
         """Make `columns` from the headings and `head`."""
+        if not headings:
+            raise self.error(None, None, "the file has no columns.")
         self._require_width(self.header_line, len(headings))
         cells = _by_column(self.head, len(headings))
         decimal = decimal or {"point": ".", "comma": ",", None: None}[self.options.decimal]
         notations = [Notation.with_decimal(decimal)] * len(cells) if decimal else []
         notations = notations or find_notations(cells, commas_part_cells=commas_part_cells)
         for index, written in enumerate(headings):
-            heading = _CONTROLS.sub(" ", from_text(written)).strip()
+            heading = _CONTROLS.sub(" ", from_text(written[:LONGEST_HEADING])).strip()
             name, unit = split_unit(heading)
             below = units[index] if index < len(units) else ""
             if unit and below and fold(unit) != fold(below):

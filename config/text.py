@@ -92,7 +92,7 @@ def _guess(start: bytes) -> str:
         return "UTF-8"
     as_utf8 = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
     faults = as_utf8.count("\ufffd")
-    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * faults or not faults:
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * faults:
         return "UTF-8"
     pairs = _GBK_CHARACTER.findall(start)
     everyday = sum(bool(_EVERYDAY_GBK.fullmatch(pair)) for pair in pairs)

@@ -16,7 +16,7 @@ from config.reading import DETECT, ReadOptions
 from monitors.inputs import Command, SetBaseline
 from monitors.judge import Assessment, Judge
 from monitors.records import assessment_record
-from service.reading import open_data
+from service.reading import log_notes, open_data
 from service.scan import report_scan, scan
 from service.settings import baseline_from, load_baseline, opening_commands
 from service.span import WHOLE, Span, frames_in
@@ -55,6 +55,7 @@ def run_scan(check: Check, every: float, *, as_json: bool) -> bool:
     cell, data, commands = _prepare(check)
     batches = frames_in(check.span.numbers(data, cell.window), data, cell.window)
     stretches = list(scan(_judge(cell, commands), cell.window, batches, every))
+    log_notes(data.left_out)
     report_scan(stretches, as_json=as_json)
     return any(stretch.verdict == "valid" for stretch in stretches)
 
@@ -74,6 +75,7 @@ def judge_file(check: Check) -> Assessment:
             kept.popleft()
         if whole and (frames.stop - kept[0].first) * len(cell.channels) > _MOST_SPAN_VALUES:
             raise InputError.at(data.name, None, "the span is too long for one window. Try --scan.")
+    log_notes(data.left_out)
     stop = kept[-1].stop
     length = max(window.length, stop - kept[0].first if whole else 0)
     judge = _judge(replace(cell, window=replace(window, length=length)), commands)
@@ -99,7 +101,8 @@ def _prepare(check: Check) -> tuple[Cell, DataFile, list[Command]]:
             1 / data.rate,
         )
     if _shares_a_file(check):
-        baseline = baseline_from(data, cell, check.baseline_span)
+        baseline, doubts = baseline_from(data, cell, check.baseline_span)
+        log_notes(doubts)
     else:
         reading = replace(check.reading, sheet=check.baseline_sheet or check.reading.sheet)
         baseline = load_baseline(check.baseline or check.data, cell, reading, check.baseline_span)

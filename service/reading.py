@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,19 +18,18 @@ _log = logging.getLogger(__name__)
 
 def open_data(path: Path, cell: Cell, reading: ReadOptions = DETECT) -> DataFile:
     data = DataFile(path, cell, reading)
-    for note in data.notes:
-        _log.warning("%s", note)
+    log_notes(data.notes)
     return data
 
 
 def read_frames(data: DataFile) -> Generator[Frames]:
-    """When it ends or is closed, it says which rows were left out."""
-    try:
-        with progress_bar(data.path) as progress:
-            yield from data.frames(progress)
-    finally:
-        for note in data.left_out:
-            _log.warning("%s", note)
+    with progress_bar(data.path) as progress:
+        yield from data.frames(progress)
+
+
+def log_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        _log.warning("%s", note)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from config.reading import DETECT, ReadOptions
 from config.table import listed
 from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import Command, SelectPoint, SetBaseline
-from service.reading import open_data
+from service.reading import log_notes
 from service.span import WHOLE, Span, frames_in
 
 _log = logging.getLogger(__name__)
@@ -40,12 +40,27 @@ def choose_point(cell: Cell, name: str | None) -> Point | None:
 def load_baseline(
     path: Path, cell: Cell, reading: ReadOptions = DETECT, span: Span = WHOLE
 ) -> Baseline:
-    return baseline_from(open_data(path, cell, reading), cell, span)
+    baseline, notes = load_baseline_noting(path, cell, reading, span)
+    log_notes(notes)
+    return baseline
 
 
-def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
-    """`cell` has the rates of the data that is to be judged."""
-    _require_comparable(data, cell)
+def load_baseline_noting(
+    path: Path,
+    cell: Cell,
+    reading: ReadOptions = DETECT,
+    span: Span = WHOLE,
+    name: str | None = None,
+) -> tuple[Baseline, list[str]]:
+    """With what was assumed. `name` is what messages call the file, if not its path."""
+    data = DataFile(path, cell, reading, name)
+    baseline, notes = baseline_from(data, cell, span)
+    return baseline, [*data.notes, *data.left_out, *notes]
+
+
+def baseline_from(data: DataFile, cell: Cell, span: Span) -> tuple[Baseline, list[str]]:
+    """With any doubts about it. `cell` has the rates of the data that is to be judged."""
+    doubts = _doubts_of_rate(data, cell)
     recorder = BaselineRecorder(len(cell.channels))
     for frames in frames_in(span.numbers(data, cell.window), data, cell.window):
         recorder.add(frames)
@@ -54,18 +69,16 @@ def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
     least = cell.window.min_frames
     if len(short := np.flatnonzero(np.isnan(baseline.usable_s0(least)))):
         names = listed([cell.channels[column].name for column in short])
-        _log.warning("%s: fewer than %d frames, so no baseline, for %s.", data.name, least, names)
-    return baseline
+        doubts.append(f"fewer than {least} frames, so no baseline, for {names}")
+    return baseline, [f"{data.name}: {doubt}." for doubt in doubts]
 
 
-def _require_comparable(data: DataFile, cell: Cell) -> None:
+def _doubts_of_rate(data: DataFile, cell: Cell) -> list[str]:
     """Single samples scatter more than a frame's average, so an S0 from them excuses too much."""
     rate, frame_rate = data.rate * (1 + RATE_TOLERANCE), cell.window.frame_rate
     present = set(data.columns)
     faster = [each for each in cell.sources if each.rate > rate and present & set(each.columns)]
-    if not faster:
-        return
-    if rate < frame_rate:
+    if faster and rate < frame_rate:
         cause = (
             f"its rows are {float(1 / data.rate):g} s apart, but the frames of {faster[0].name} "
             f"{float(1 / min(frame_rate, faster[0].rate)):g} s, so its S0 would not compare with "
@@ -73,9 +86,7 @@ def _require_comparable(data: DataFile, cell: Cell) -> None:
             "If its time is not in seconds, give --time-unit."
         )
         raise InputError.at(data.name, None, cause)
-    if data.rate > frame_rate * (1 + RATE_TOLERANCE):
-        _log.warning(
-            "%s: it is slower than %s. S0 is too large unless each row is an average.",
-            data.name,
-            listed([source.name for source in faster]),
-        )
+    if faster and data.rate > frame_rate * (1 + RATE_TOLERANCE):
+        names = listed([source.name for source in faster])
+        return [f"it is slower than {names}, so S0 is too large unless each row is an average"]
+    return []

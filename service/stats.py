@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from config.formats import open_table
 from config.reading import ReadOptions
 from config.table import Block, Column, Table, listed
 from monitors.metrology.summary import Summary
-from monitors.records import Record, numbers
 from service.reading import progress_bar
+
+Record = dict[str, Any]
 
 _BLOCKS_A_LOOK = 8  # looking for held data costs more than reading it
 

@@ -108,7 +108,7 @@ class Clock:
             return self._pace.first + rows * self._step, np.ones(len(rows), np.bool_)
         times = self._stamps(block) if self._stamps else self._scale(block.numbers[:, -1])
         kept = ~np.isnan(times)
-        self._leave_out("no time", block.lines[~kept])
+        self._table.leave_out("no time", block.lines[~kept].tolist())
         self._require_order(times[kept], block.lines[kept])
         if not self._pace.coarse and kept.any():
             kept[kept] = ~self._copies(times[kept], block.numbers[kept], block.lines[kept])
@@ -133,7 +133,7 @@ class Clock:
                 numbers[row], before, equal_nan=True
             )
         self._last_row = numbers[-1]
-        self._leave_out("a copy of the row above", lines[copies])
+        self._table.leave_out("a copy of the row above", lines[copies].tolist())
         return copies
 
     def _spread(self, times: Floats) -> Floats:
@@ -146,7 +146,3 @@ class Clock:
         spread: Floats = np.where(times == self._first, self._pace.first, times)
         spread += repeats * self._step
         return spread
-
-    def _leave_out(self, what: str, lines: Integers) -> None:
-        if len(lines):
-            self._table.leave_out(what, int(lines[0]), len(lines))

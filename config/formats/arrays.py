@@ -26,12 +26,11 @@ class ArrayTable(Table):
         """These columns, up to `rows` rows at a time."""
 
     def _declare(self, headings: Sequence[str], units: Sequence[str], length: int) -> None:
-        if not headings:
-            raise self.error(None, None, "the file has no columns.")
         self._require_width(None, len(headings))
         self._length = length
-        count = min(_HEAD_ROWS, BLOCK_CELLS // len(headings))
-        self.head = list(islice(self._rows(len(headings), count), count))
+        if headings:
+            count = min(_HEAD_ROWS, BLOCK_CELLS // len(headings))
+            self.head = list(islice(self._rows(len(headings), count), count))
         self._describe(headings, units)
 
     def _rows(self, width: int, at_a_time: int) -> Iterator[Row]:

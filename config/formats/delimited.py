@@ -6,10 +6,11 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from config.formats.grid import HEAD_ROWS, GridTable
 from config.formats.header import Header, filled_width, uncommented
 from config.formats.lines import SEPARATORS, BrokenRow, Chunk, find_separator, split_rows
+from config.numerals import is_stump
 from config.reading import ReadOptions
 from config.table import Block, Column, Row
 
-_ROWS_TO_COMPARE = 20
+_ROWS_TO_COMPARE = 200
 
 
 class DelimitedTable(GridTable):
@@ -38,18 +39,27 @@ class DelimitedTable(GridTable):
 
     def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]:
         for chunk in self._chunks():
-            block = None
-            if chunk.line >= self._start and not chunk.is_last:
-                from config.formats.bulk import read_in_bulk
+            if block := self._in_bulk(chunk, numbers, texts):
+                yield block
+            else:
+                for rows in self._in_batches(self._rows_of(chunk)):
+                    yield self._block_of(rows, numbers, texts, chunk.done)
 
-                words = self._missing
-                block = read_in_bulk(chunk, self._separator, self._width, words, numbers, texts)
-            yield block or self._block_of(self._rows_of(chunk), numbers, texts, chunk.done)
+    def _in_bulk(
+        self, chunk: Chunk, numbers: Sequence[Column], texts: Sequence[Column]
+    ) -> Block | None:
+        """The ends of a file need care, and a small one is not worth loading pyarrow for."""
+        header = self._first_lines[self.header_line - 1] if self.header_line else None
+        if chunk.line < self._start or chunk.is_last or (header and header in chunk.text):
+            return None
+        from config.formats.bulk import read_in_bulk
+
+        return read_in_bulk(chunk, self._separator, self._width, self._missing, numbers, texts)
 
     def _rows_of(self, chunk: Chunk) -> list[Row]:
         rows = list(self._data(split_rows(chunk.text.split("\n"), chunk.line, self._separator)))
         if chunk.is_last and rows and self._is_cut_short(rows, chunk):
-            self.leave_out("it is cut short", rows.pop().line)
+            self.leave_out("it is cut short", [rows.pop().line])
         for row in rows:
             if isinstance(row, BrokenRow):
                 cause = "cannot be split into cells. Check its quotation marks."
@@ -64,15 +74,14 @@ class DelimitedTable(GridTable):
             return False
         if isinstance(last, BrokenRow) or len(last.cells) < self._fewest_cells:
             return True
-        ends_the_file = last.line == chunk.line + chunk.text.count("\n")
-        column = self.columns[-1] if len(last.cells) == self._width else None
-        if not ends_the_file or column is None or column.kind not in ("number", "stamp"):
+        if last.line < chunk.line + chunk.text.count("\n"):  # it has its line end
             return False
-        # With no line end, only the look of the last cell can tell.
-        cell, others = last.cells[-1], [row.cell(column.index) for row in before]
-        if re.fullmatch(r"[+-]|.*\d(?:[.,]|[eE][+-]?)", cell):
-            return not any(other[-1:] == cell[-1] for other in others)
-        return len(others) == _ROWS_TO_COMPARE and _is_stump(cell, others)
+        index = len(last.cells) - 1
+        if index >= self._width or self.columns[index].kind not in ("number", "stamp"):
+            return False
+        if all(filled_width(row) > len(last.cells) for row in before):
+            return True
+        return is_stump(last.cells[index], [row.cell(index) for row in before])
 
     def _find_separator(self, lines: Sequence[str]) -> str:
         if self.options.separator:
@@ -117,13 +126,3 @@ class DelimitedTable(GridTable):
             return spaced
         cause = f"{filled_width(row)} names over {width} columns. Quote those that hold a space."
         raise self.error(row.line, None, cause)
-
-
-def _is_stump(cell: str, others: Sequence[str]) -> bool:
-    """Whether a number lacks digits that all those above it have."""
-    shape, *shapes = (re.sub(r"\d", "0", each.lstrip("+-")) for each in (cell, *others))
-    if len(set(shapes)) == 1 and not shape.isdigit():
-        return shapes[0].startswith(shape) and shape != shapes[0]
-    whole = min(len(re.split(r"[.,]", each)[0]) for each in shapes)
-    fixed = len(set(shapes)) == 1 and not shapes[0].isdigit()
-    return shape.isdigit() and (len(shape) < whole or fixed)

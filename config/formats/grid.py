@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from config.errors import InputError
 from config.formats.header import Header, HeaderFinder, filled_width, is_commented, uncommented
 from config.headings import fold, unit_in_cell
 from config.table import BLOCK_CELLS, Row, Table
@@ -12,6 +13,7 @@ HEAD_ROWS = 3000
 
 _ENOUGH_CELLS = 8000
 _FEWEST_ALIKE = 50
+_LIKE_DATA = re.compile(r'"|[+-]?[.,]?\d')
 _SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|mean|average|avg|std ?dev|summe|gesamt|mittelwert"
     r"|合计|总计|平均值?):?"
@@ -25,11 +27,12 @@ class GridTable(Table):
         rows = self._first(first_rows)
         header = self._find_header(rows, headings)
         self._start = header.start
-        names, units = self._headings(header, [row for row in rows if row.line >= header.start])
+        body = [row for row in rows if row.line >= header.start]
+        names, units = self._headings(header, body)
         self._width = len(names)
         above = (row for row in rows if row.line < header.start)
         self._above = {_key(row) for row in above if "text" in map(self.kind_of, row.cells)}
-        body = [row for row in rows if row.line >= header.start]
+        self._sorted_names = sorted(_key(header.names)) if header.names else []
         leading = [self.kind_of(row.cells[0]) for row in body]
         self._leads_with_values = 2 * leading.count("text") < len(leading) - leading.count("empty")
         self.head = [row for row in body if not self._aside(row)]
@@ -37,16 +40,16 @@ class GridTable(Table):
 
     def _first(self, rows: Iterable[Row]) -> list[Row]:
         first: list[Row] = []
-        cells, alike = 0, Counter[int]()
-        for row in rows:
-            self._require_width(row.line, filled_width(row))
+        widest, alike = 1, Counter[int]()
+        for row in (row for row in rows if row.line >= (self.options.header_line or 0)):
+            self._require_width(row.line, width := filled_width(row))
             first.append(row)
-            cells += len(row.cells)
-            alike[width := len(row.cells)] += 1
+            alike[width] += 1
+            widest = max(widest, width)
             seen_enough = alike[width] >= max(_FEWEST_ALIKE, _ENOUGH_CELLS // width)
-            if seen_enough or len(first) >= HEAD_ROWS or cells >= BLOCK_CELLS:
+            if seen_enough or len(first) >= min(HEAD_ROWS, 4 * BLOCK_CELLS // widest):
                 break
-        if not first:
+        if not first and not self.options.header_line:
             raise self.error(None, None, "the file is empty.")
         return first
 
@@ -75,7 +78,11 @@ class GridTable(Table):
             return [f"column {n + 1}" for n in range(header.width)], []
         names = uncommented(header.names)
         units = uncommented(header.units).cells if header.units else []
-        return names.cells[: filled_width(names)], list(map(unit_in_cell, units))
+        # A last column may have no name, as long as the header has a place for it.
+        width = filled_width(names)
+        if all(len(row.cells) <= len(names.cells) for row in body):
+            width = max([width, *map(filled_width, body)])
+        return names.cells[:width], list(map(unit_in_cell, units))
 
     def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
         """A row with stray cells would shift the columns, so it is refused."""
@@ -83,7 +90,7 @@ class GridTable(Table):
             if row.line < self._start:
                 continue
             if what := self._aside(row):
-                self.leave_out(what, row.line)
+                self.leave_out(what, [row.line])
             elif any(row.cells[self._width :]):
                 raise self._wrong_width(row, filled_width(row))
             else:
@@ -94,7 +101,9 @@ class GridTable(Table):
         first = row.cells[0]
         if _key(row) in self._above:
             return "the header again"
-        if first[:1].isdigit() or self.kind_of(first) != "text":
+        if _LIKE_DATA.match(first) or self.kind_of(first) != "text":
+            return None
+        if sorted(_key(row)) == self._sorted_names:  # in another order, which must not pass
             return None
         alone = not any(row.cells[1:])
         # Under a column of names a full row is data: a channel may be "#1 bearing".
@@ -108,11 +117,9 @@ class GridTable(Table):
         """A channel named Total has its source and unit beside it."""
         return "text" not in map(self.kind_of, row.cells[1:])
 
-    def _wrong_width(self, row: Row, cells: int) -> Exception:
-        header = (
-            f"the header has {self._width}" if self.header_line else "others have fewer or more"
-        )
-        return self.error(row.line, None, f"{cells} cells, but {header}.")
+    def _wrong_width(self, row: Row, cells: int) -> InputError:
+        whose = "the header" if self.header_line else "the table"
+        return self.error(row.line, None, f"{cells} cells, but {whose} has {self._width}.")
 
 
 def _key(row: Row) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """Where the header is, among titles, comments, units and stray numbers."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +8,7 @@ from config.headings import find_unit, fold, is_time_name, split_brackets, unit_
 from config.table import Kind, Row
 
 _COMMENT = re.compile(r"(?:#+|//|%(?=.))\s*")
-_RULE = re.compile(r"[-=_*+|: ]*[-=_*]{3}[-=_*+|: ]*")
+_RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|: ]*")
 _FEWEST_ROWS = 3  # that make a table, rather than details above one
 _MOST_HEADER_ROWS = 4
 _MODEL_ROWS = 50
@@ -94,12 +93,11 @@ class HeaderFinder:
     def _sections(self) -> list[_Section]:
         sections = [_Section()]
         for row in self._rows:
-            if self._is_names(row) and not (is_commented(row) and sections[-1].names):
-                if sections[-1].data:
+            if self._is_names(row):
+                if sections[-1].data and not (is_commented(row) and sections[-1].names):
                     sections.append(_Section())
-                sections[-1].names.append(row)
-            elif self._is_names(row) and not sections[-1].data:
-                sections[-1].names.append(row)
+                if not sections[-1].data:
+                    sections[-1].names.append(row)
             elif self._is_data(row) and self._narrowest <= filled_width(row) <= self._widest:
                 sections[-1].data.append(row)
         return sections
@@ -111,8 +109,8 @@ class HeaderFinder:
         if len(section.data) >= _FEWEST_ROWS or tuple(section.names[-1].cells) in above:
             return True
         # In a lone column, a word among the first readings looks just like a header.
-        shapes = Counter(self._digits(row) for row in longest.data)
-        return len(self._numeric) == 1 and shapes[self._digits(section.data[0])] > 0
+        shapes = map(self._digits, longest.data)
+        return len(self._numeric) == 1 and self._digits(section.data[0]) in shapes
 
     def _digits(self, row: Row) -> str:
         return re.sub(r"\d", "0", row.cell(self._numeric[0]))
@@ -129,7 +127,9 @@ class HeaderFinder:
     def _likeliest(self, rows: list[Row]) -> Row:
         def is_units(upper: Row, lower: Row) -> bool:
             aligned = filled_width(lower) <= filled_width(upper) <= self._widest + 1
-            return aligned and not is_commented(upper) and self._unit_share(lower) > 0.5
+            return (
+                aligned and not is_commented(upper) and self._unit_share(lower, self._numeric) > 0.5
+            )
 
         def rank(row: Row) -> tuple[bool, ...]:
             under_names = any(is_units(upper, row) for upper in rows if upper.line < row.line)
@@ -153,8 +153,12 @@ class HeaderFinder:
             if self._is_data(row) or not self._texts(row, self._numeric):
                 break
             has_values = self._values(row, self._numeric)
-            least = 0.5 if has_values or is_commented(row) or not lenient else 0
-            if units is None and self._unit_share(row) > least:
+            if lenient:
+                least = 0.5 if has_values or is_commented(row) else 0
+                is_units = self._unit_share(row, self._numeric) > least
+            else:  # a channel may be named N or T
+                is_units = self._unit_share(row, range(len(row.cells))) == 1
+            if units is None and is_units:
                 units = row
             elif lenient and not has_values and len(self._numeric) > 1:
                 unread.append(row)
@@ -176,15 +180,15 @@ class HeaderFinder:
         return 2 * texts >= len(self._numeric)
 
     def _names_time(self, row: Row) -> bool:
-        cells = (uncommented(row).cell(index) for index in self._numeric)
+        cells = map(uncommented(row).cell, self._numeric)
         wide = filled_width(row) >= self._width
         return wide and any(is_time_name(split_brackets(cell)[0]) for cell in cells if cell != "T")
 
     def _is_rule(self, row: Row) -> bool:
         return all(_RULE.fullmatch(cell) for cell in row.cells if cell)
 
-    def _unit_share(self, row: Row) -> float:
-        cells = [cell for index in self._numeric if (cell := uncommented(row).cell(index))]
+    def _unit_share(self, row: Row, among: Sequence[int]) -> float:
+        cells = list(map(uncommented(row).cell, among))
         words = [cell for cell in cells if self._kind_of(cell) == "text"][:_MODEL_ROWS]
         units = sum(unit_in_cell(word) != word or find_unit(word) is not None for word in words)
         return units / max(1, len(words))

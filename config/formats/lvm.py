@@ -1,13 +1,14 @@
 """LabVIEW measurement files: tagged headers, then segments of rows."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from config.formats.grid import HEAD_ROWS
 from config.formats.header import filled_width
 from config.formats.lines import Chunk
+from config.numerals import is_number
 from config.reading import ReadOptions
 from config.stamps import midnight, parse_stamp
 from config.table import BLOCK_CELLS, Block, Column, Row, Table
@@ -15,6 +16,8 @@ from config.table import BLOCK_CELLS, Block, Column, Row, Table
 SIGNATURE = "LabVIEW Measurement"
 
 _X = "X_Value"
+_TAGS = ("Date", "Time", "Y_Unit_Label", "X0", "Delta_X")
+_OTHER_TAGS = ("Channels", "Samples", "Notes", "X_Dimension", "Y_Dimension", "***End_of_Header***")
 _ESCAPE = re.compile(r"\\(09|0A|0D|2C|5C)", re.I)
 
 
@@ -36,7 +39,7 @@ class LvmTable(Table):
         self.head = list(islice(rows, 1))
         if not self.head:
             raise self.error(None, None, f"there is no {_X} header with rows of data below it.")
-        self.head += islice(rows, min(HEAD_ROWS, BLOCK_CELLS // len(self._names)))
+        self.head += islice(rows, BLOCK_CELLS // 10 // len(self._names))
         self.assumed.append(f"LabVIEW LVM; header on line {self.header_line}")
         units = [
             "" if name == _X else _at(self._tags, "Y_Unit_Label", i)
@@ -50,7 +53,7 @@ class LvmTable(Table):
 
     def rows(self) -> Iterator[Row]:
         tags: dict[str, list[str]] = {}
-        count, start, step, special = 0, 0.0, 0.0, False
+        count, start, step, special, before = 0, 0.0, 0.0, False, Row(0, [])
         for row, is_whole in self._lines():
             first = row.cells[0]
             if special or first == "***Start_Special***":
@@ -59,25 +62,26 @@ class LvmTable(Table):
                 self._open_segment(row, tags)
                 start = max(self._start_of(tags), start + count * step)
                 count, step = 0, _figure(_at(tags, "Delta_X", 1))
-            elif first and self.kind_of(first) == "text":
+            elif first in _TAGS:
                 tags = {**tags, first: row.cells}
-            elif not self._names:
+            elif row.line < (self.header_line or math.inf) or first in _OTHER_TAGS:
                 continue
-            elif not is_whole and len(row.cells) < len(self._names) - 1:
-                self.leave_out("it is cut short", row.line)
+            elif self.kind_of(first) == "text":
+                self.leave_out("not a row of data", [row.line])
+            elif not is_whole and _is_cut_short(row, before):
+                self.leave_out("it is cut short", [row.line])
             elif filled_width(row) > len(self._names):
                 cause = f"{filled_width(row)} cells, but the header has {len(self._names)}."
                 raise self.error(row.line, None, cause)
             else:
                 if not first and step:
                     row.cells[0] = f"{start + count * step:.9f}".replace(".", self._decimal or ".")
-                count += 1
+                count, before = count + 1, row
                 yield row
 
     def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]:
-        rows = self.rows()
-        while some := list(islice(rows, BLOCK_CELLS // len(self.columns))):
-            yield self._block_of(some, numbers, texts, self._done)
+        for rows in self._in_batches(self.rows()):
+            yield self._block_of(rows, numbers, texts, self._done)
 
     def _lines(self) -> Iterator[tuple[Row, bool]]:
         """Each row, and whether it has its line end."""
@@ -105,11 +109,19 @@ class LvmTable(Table):
         return x0 if x0 != first_x0 else x0 + _began(tags) - _began(self._tags)
 
 
+def _is_cut_short(row: Row, before: Row) -> bool:
+    """LabVIEW writes every number to the same decimals."""
+    index = len(row.cells) - 1
+    ours, theirs = (len(re.sub(r"^[^.,]*", "", each.cell(index))) for each in (row, before))
+    return ours < theirs or is_number(before.cell(index + 1))
+
+
 def _figure(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        figure = float(text.replace(",", "."))
     except ValueError:
         return 0.0
+    return figure if math.isfinite(figure) else 0.0
 
 
 def _at(tags: dict[str, list[str]], tag: str, index: int) -> str:

@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,9 +30,9 @@ class TdmsTable(ArrayTable):
             cause = 'TDMS needs the npTDMS library. Install cellwatch with its extra: "[tdms]".'
             raise InputError.at(name, None, cause) from None
         log_manager.set_level(logging.ERROR)
-        self._open = partial(TdmsFile.open, path)
+        self._path, self._reader = path, TdmsFile.open
         self.assumed.append("TDMS")
-        with damage_reported(name, "TDMS"), self._open() as file:
+        with self._open() as file:
             channels = [
                 each for group in self._groups(file) for each in group.channels() if len(each)
             ]
@@ -46,6 +46,11 @@ class TdmsTable(ArrayTable):
                 step, start = _timing(channel.properties)
                 self.columns[index] = replace(self.columns[index], step=step, start=start)
 
+    @contextmanager
+    def _open(self) -> Iterator[Any]:
+        with damage_reported(self.name, "TDMS"), self._path.open("rb") as file:
+            yield self._reader(file)
+
     def _groups(self, file: Any) -> list[Any]:  # noqa: ANN401
         groups, given = list(file.groups()), self.options.sheet
         if given is None:
@@ -55,7 +60,7 @@ class TdmsTable(ArrayTable):
         raise InputError.at(self.name, "--sheet", unknown("group", given, (g.name for g in groups)))
 
     def _batches(self, indices: Sequence[int], rows: int) -> Iterator[list[Cells]]:
-        with damage_reported(self.name, "TDMS"), self._open() as file:
+        with self._open() as file:
             channels = [file[group][name] for group, name in (self._paths[i] for i in indices)]
             length = max(map(len, channels))
             for first in range(0, length, rows):
@@ -69,7 +74,7 @@ def _timing(properties: dict[str, Any]) -> tuple[float | None, float]:
     began = properties.get("wf_start_time")
     if isinstance(began, np.datetime64) and began > _EPOCH:  # LabVIEW's zero, 1904, means relative
         start += float((began - _EPOCH) / np.timedelta64(1, "s"))
-    return (step if 0 < step < np.inf else None), start
+    return (step if 0 < step < np.inf else None), (start if np.isfinite(start) else 0.0)
 
 
 def _cells(values: Any, count: int) -> Cells:  # noqa: ANN401

@@ -14,14 +14,17 @@ import openpyxl
 from config.errors import InputError, unknown
 from config.formats.damage import damage_reported
 from config.formats.grid import GridTable
+from config.formats.header import Header, filled_width
 from config.headings import fold
 from config.numerals import spell
 from config.reading import ReadOptions
-from config.table import BLOCK_CELLS, Block, Column, Row
+from config.table import Block, Column, Row
 
 _MOST_BYTES = 2**30
 _MOST_HELD_BYTES = 32 * 2**20  # of the parts that are read whole: shared text, styles
 _MOST_EXPANSION = 100
+_FREE_CELLS = 5_000_000
+_LONGEST_CELL = 1000
 _MOST_ROWS = 2**20
 _MOST_SHEETS = 256
 _GLANCE = 200  # rows
@@ -35,7 +38,8 @@ class WorkbookTable(GridTable):
     ) -> None:
         super().__init__(name, options)
         self._path = path
-        self._require_modest()
+        # Empty cells take no room in the file, but take time to read.
+        self._most_cells = max(_FREE_CELLS, self._unpacked_size())
         with self._workbook() as book:
             self._title = self._choose_sheet(book, headings)
             self.assumed.append(f'sheet "{self._title}"')
@@ -44,14 +48,20 @@ class WorkbookTable(GridTable):
 
     def rows(self) -> Iterator[Row]:
         with self._workbook() as book:
-            yield from self._data(self._cells(book[self._title]))
+            rows = (Row(r.line, r.cells[: self._width]) for r in self._cells(book[self._title]))
+            yield from self._data(row for row in rows if any(row.cells))
 
     def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]:
-        rows = self.rows()
-        while some := list(islice(rows, BLOCK_CELLS // len(self.columns))):
-            yield self._block_of(some, numbers, texts, min(1, some[-1].line / self._length))
+        for rows in self._in_batches(self.rows()):
+            yield self._block_of(rows, numbers, texts, min(1, rows[-1].line / self._length))
 
-    def _require_modest(self) -> None:
+    def _headings(self, header: Header, body: Sequence[Row]) -> tuple[list[str], list[str]]:
+        """Unlike in text, a cell beside the table shifts nothing. It is an unnamed column's."""
+        names, units = super()._headings(header, body)
+        return names + [""] * (max(map(filled_width, body), default=0) - len(names)), units
+
+    def _unpacked_size(self) -> int:
+        """Refuses a workbook that would unpack to too much."""
         with damage_reported(self.name, "an XLSX workbook"), zipfile.ZipFile(self._path) as archive:
             parts = [part for part in archive.infolist() if "/media/" not in part.filename]
             total = sum(part.file_size for part in archive.infolist())
@@ -61,6 +71,7 @@ class WorkbookTable(GridTable):
             if size > limit:
                 cause = f"it unpacks to {size >> 20} MB, over the limit of {limit >> 20} MB."
                 raise self.error(None, None, f"{cause} Save the sheet as CSV.")
+        return total
 
     @contextmanager
     def _workbook(self) -> Iterator[Any]:
@@ -96,14 +107,16 @@ class WorkbookTable(GridTable):
 
     def _cells(self, sheet: Any) -> Iterator[Row]:  # noqa: ANN401
         sheet.reset_dimensions()  # some programs declare a wrong size
-        rows = enumerate(sheet.iter_rows(values_only=True), 1)
+        rows, count = enumerate(sheet.iter_rows(values_only=True), 1), 0
         while True:
             with warnings.catch_warnings(action="ignore"):
                 line, values = next(rows, (0, ()))
             if not line:
                 return
-            if line > _MOST_ROWS:
-                raise self.error(None, None, f"the sheet is over the limit of {_MOST_ROWS} rows.")
+            count += len(values)
+            if line > _MOST_ROWS or count > self._most_cells:
+                cause = "the sheet spreads over more rows or cells than the limit for its size."
+                raise self.error(line, None, cause)
             if any(cells := list(map(_as_written, values))):
                 yield Row(line, cells)
 
@@ -119,4 +132,4 @@ def _as_written(value: object) -> str:
         case timedelta():
             minutes, seconds = divmod(value.total_seconds(), 60)
             return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return str(value).strip()
+    return str(value)[:_LONGEST_CELL].strip()

@@ -77,6 +77,7 @@ GERMAN = TEXT.replace(",", ";").replace(".", ",")
         TEXT.replace("0.2,", "\n# paused, by Li\nResumed\n0.2,"),
         TEXT.replace("0.2,", "time,FM,N1\n0.2,"),
         TEXT + "0.6,22",
+        "time,FM,N1,\n0,2272.7,9491,0\n0.2,2268.25,9492,1\n0.4,-1.5,9490,2\n",
         TEXT + '0.6,"22',
         TEXT + "Total,4539.45,28473\n",
         f"time FM [daN] N1\n{SPACED}",
@@ -160,6 +161,7 @@ def test_a_last_number_cut_short_is_left_out_and_said(read, end, rows):
         ('A,B\n1,2\n1,"2\n1,2\n', "line 3: .* quotation marks"),
         ("A,B\n1,2\n1,1_0\n", 'line 3, column B: "1_0" is not a number'),
         ("A,B\ns,N\n1,2\n1,2\n1,2\nA,B\ns,lbf\n1,2\n", "line 7, column A"),
+        ("# t,A,B\n0,1,2\n1,1,2\n2,1,2\n# t,B,A\n3,2,1\n", "line 5, column t"),
         (bytes(range(256)) * 4, "not .*text"),
         (b"\xd0\xcf\x11\xe0....", "Save it as XLSX"),
         (b"PK\x03\x04junk", "cannot be read as an XLSX"),
@@ -223,6 +225,12 @@ def test_a_workbook_that_unpacks_hugely_is_refused(read, tmp_path):
         read()
 
 
+def test_a_sheet_that_is_nearly_all_empty_cells_is_refused(read, tmp_path):
+    workbook(tmp_path / "data", One=[["A"], *[[1]] * 3000, *[{1: 1, 16_000: 1}] * 400])
+    with pytest.raises(InputError, match="more rows or cells than the limit"):
+        read()
+
+
 def test_parquet_gives_units_and_kinds(read, tmp_path):
     force = pa.field("FM", pa.float32(), metadata={"unit": "lbf"})
     schema = pa.schema([("at", pa.timestamp("ms", "Asia/Shanghai")), force, ("ok", pa.bool_())])
@@ -251,11 +259,12 @@ def lvm_segment(clock, rows):
 def test_lvm_segments_keep_the_pause_between_them(read):
     top = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\n***End_of_Header***\n"
     first = lvm_segment("10:00:00,5", "\t1,234\t2,0\tstart\n\t1,5\t\n")
-    columns, table = read(top + first + lvm_segment("10:00:10,5", "\t3,0\t4,0\n"))
+    columns, table = read(top + first + lvm_segment("10:00:10,5", "\t3,0\t4,0\n\t3,0\t4"))
     np.testing.assert_equal(
         columns, {"X_Value": [0, 0.2, 10], "FM": [1.234, 1.5, 3], "U (left)": [2, NAN, 4]}
     )
     assert table.columns[1].unit == "Newtons"
+    assert table.left_out == ["left out line 26: it is cut short"]
 
 
 def test_headings_find_the_header_of_a_table_of_text():
