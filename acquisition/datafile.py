@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.files.matching import Match, match_channels, twins_differ
-from acquisition.files.resampling import find_resampling
+from acquisition.files.resampling import find_resampling, resampling_notes
 from acquisition.files.rowframer import RowFramer
 from acquisition.files.timecolumn import find_time
 from acquisition.files.timeline import Clock, Timeline
@@ -147,14 +147,10 @@ class DataFile:
             yield f"skipped columns that are not channels: {listed(unused)}"
 
     def _warnings(self, block: Block) -> Iterator[str]:
-        channels = self._cell.channels
-        found = [find_resampling(values) for values in block.numbers[:_PACE_ROWS].T]
-        for kind in ("held", "interpolated"):
-            matches = (
-                match for match, each in zip(self._matches, found, strict=False) if each == kind
-            )
-            if names := [channels[match.place].name for match in matches]:
-                yield f"these look {kind}, which makes their S meaningless: {listed(names)}"
+        return resampling_notes(
+            (self._cell.channels[column].name, find_resampling(block.numbers[:_PACE_ROWS, place]))
+            for place, column in enumerate(self.columns)
+        )
 
 
 def _first_blocks(blocks: Iterator[Block]) -> list[Block]:

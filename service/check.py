@@ -3,6 +3,8 @@
 import json
 import logging
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,16 +15,16 @@ from config.cell import Cell
 from config.errors import InputError
 from config.load import load_cell
 from config.reading import DETECT, ReadOptions
-from monitors.inputs import Command, SetBaseline
+from monitors.inputs import SetBaseline
 from monitors.judge import Assessment, Judge
 from monitors.records import assessment_record
-from service.reading import log_notes, open_data
-from service.scan import report_scan, scan
+from service.reading import notes_logged
+from service.scan import Stretch, report_scan, scan
 from service.settings import baseline_from, load_baseline, opening_commands
 from service.span import WHOLE, Span, frames_in
 from service.terminal import print_verdict
 
-_MOST_SPAN_VALUES = 5_000_000  # frames × channels
+_MOST_VALUES = 5_000_000  # frames × channels
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +44,8 @@ class Check:
 
 
 def run_check(check: Check, *, as_json: bool) -> bool:
-    assessment = judge_file(check)
+    with _opened(check) as case:
+        assessment = case.assess()
     record = assessment_record(assessment)
     if as_json:
         print(json.dumps(record, indent=2, allow_nan=False))
@@ -52,69 +55,87 @@ def run_check(check: Check, *, as_json: bool) -> bool:
 
 
 def run_scan(check: Check, every: float, *, as_json: bool) -> bool:
-    cell, data, commands = _prepare(check)
-    batches = frames_in(check.span.numbers(data, cell.window), data, cell.window)
-    stretches = list(scan(_judge(cell, commands), cell.window, batches, every))
-    log_notes(data.left_out)
+    with _opened(check) as case:
+        stretches = case.scan(every)
     report_scan(stretches, as_json=as_json)
     return any(stretch.verdict == "valid" for stretch in stretches)
 
 
-def judge_file(check: Check) -> Assessment:
-    """The last window of the span; or all of it, if both its ends are given."""
-    cell, data, commands = _prepare(check)
-    window, span = cell.window, check.span
-    numbers = span.numbers(data, window)
-    if span.start is not None and span.end is None:
-        numbers = numbers[: window.length]
-    whole = span.start is not None and span.end is not None
-    kept: deque[Frames] = deque()
-    for frames in frames_in(numbers, data, window):
-        kept.append(frames)
-        while not whole and kept[0].stop <= frames.stop - window.length:
-            kept.popleft()
-        if whole and (frames.stop - kept[0].first) * len(cell.channels) > _MOST_SPAN_VALUES:
-            raise InputError.at(data.name, None, "the span is too long for one window. Try --scan.")
-    log_notes(data.left_out)
-    stop = kept[-1].stop
-    length = max(window.length, stop - kept[0].first if whole else 0)
-    judge = _judge(replace(cell, window=replace(window, length=length)), commands)
-    for frames in kept:
-        judge.apply(frames.between(stop - length, stop))
-    own = check.baseline_span.numbers(data, window) if _shares_a_file(check) else range(0)
-    if max(own.start, judge.window.span.start) < min(own.stop, stop):
-        _log.warning("The baseline overlaps the frames judged, so level 1 says little of them.")
-    return judge.assess()
+class _Case:
+    """A data file, with its cell, point and baseline."""
+
+    def __init__(self, check: Check, stated: Cell, data: DataFile) -> None:
+        self._span, self._data = check.span, data
+        self._cell = cell = at_rate(stated, data.rate)
+        self._commands = opening_commands(cell, None, check.point)
+        self._spent = range(0)
+        if check.baseline in (None, check.data) and check.baseline_sheet is None:
+            baseline = baseline_from(data, cell, check.baseline_span)
+            if check.baseline_span:
+                self._spent = check.baseline_span.numbers(data, cell.window)
+            else:
+                _log.warning("The data is its own baseline, so level 1 says little.")
+        else:
+            reading = replace(check.reading, sheet=check.baseline_sheet or check.reading.sheet)
+            baseline = load_baseline(
+                check.baseline or check.data, cell, reading, check.baseline_span
+            )
+        self._commands.append(SetBaseline(baseline))
+
+    def assess(self) -> Assessment:
+        """The window that the span's one end marks, or all that lies between its two."""
+        window, span = self._cell.window, self._span
+        numbers = span.numbers(self._data, window)
+        if span.start is not None and span.end is None:
+            numbers = numbers[: window.length]
+        whole = span.start is not None and span.end is not None
+        kept: deque[Frames] = deque()
+        for frames in self._frames(numbers):
+            kept.append(frames)
+            while not whole and kept[0].stop <= frames.stop - window.length:
+                kept.popleft()
+            if whole and (frames.stop - kept[0].first) * len(self._cell.channels) > _MOST_VALUES:
+                cause = "the span is too long for one window. Try --scan."
+                raise InputError.at(self._data.name, None, cause)
+        stop = kept[-1].stop
+        length = max(window.length, stop - kept[0].first if whole else 0)
+        judge = self._judge(replace(self._cell, window=replace(window, length=length)))
+        for frames in kept:
+            judge.apply(frames.between(stop - length, stop))
+        return judge.assess()
+
+    def scan(self, every: float) -> list[Stretch]:
+        batches = self._frames(self._span.numbers(self._data, self._cell.window))
+        return list(scan(self._judge(self._cell), self._cell.window, batches, every))
+
+    def _frames(self, numbers: range) -> Iterator[Frames]:
+        """Not those of the baseline's span: against themselves they would pass."""
+        spent, found = self._spent, False
+        for frames in frames_in(numbers, self._data, self._cell.window):
+            before = frames.between(frames.first, spent.start)
+            for part in filter(len, (before, frames.between(spent.stop, frames.stop))):
+                found = True
+                yield part
+        if not found:
+            cause = "all that is to be judged lies in the baseline's span."
+            raise InputError.at(self._data.name, None, cause)
+
+    def _judge(self, cell: Cell) -> Judge:
+        judge = Judge(cell)
+        for command in self._commands:
+            judge.apply(command)
+        return judge
 
 
-def _prepare(check: Check) -> tuple[Cell, DataFile, list[Command]]:
-    stated = load_cell(check.cell)
-    commands = opening_commands(stated, None, check.point)
-    data = open_data(check.data, stated, check.reading)
-    cell = at_rate(stated, data.rate)
-    fastest = min(cell.window.frame_rate, max(source.rate for source in stated.sources))
+@contextmanager
+def _opened(check: Check) -> Iterator[_Case]:
+    cell = load_cell(check.cell)
+    data = DataFile(check.data, cell, check.reading)
+    fastest = min(cell.window.frame_rate, max(source.rate for source in cell.sources))
     if data.rate * (1 + RATE_TOLERANCE) < fastest:
-        _log.warning(
-            "%s: rows are %g s apart, slower than the frames. "
-            "S compares only with a baseline that was logged the same way.",
-            data.name,
-            1 / data.rate,
+        data.notes.append(
+            f"{data.name}: rows are {float(1 / data.rate):g} s apart, slower than the frames. "
+            "S compares only with a baseline that was logged the same way."
         )
-    if _shares_a_file(check):
-        baseline, doubts = baseline_from(data, cell, check.baseline_span)
-        log_notes(doubts)
-    else:
-        reading = replace(check.reading, sheet=check.baseline_sheet or check.reading.sheet)
-        baseline = load_baseline(check.baseline or check.data, cell, reading, check.baseline_span)
-    return cell, data, [*commands, SetBaseline(baseline)]
-
-
-def _shares_a_file(check: Check) -> bool:
-    return check.baseline in (None, check.data) and check.baseline_sheet is None
-
-
-def _judge(cell: Cell, commands: list[Command]) -> Judge:
-    judge = Judge(cell)
-    for command in commands:
-        judge.apply(command)
-    return judge
+    with notes_logged(data):
+        yield _Case(check, cell, data)

@@ -8,18 +8,10 @@ from pathlib import Path
 
 from acquisition.datafile import DataFile
 from acquisition.frames import Frames
-from config.cell import Cell
-from config.reading import DETECT, ReadOptions
 
 _LARGE = 16 * 2**20  # bytes
 
 _log = logging.getLogger(__name__)
-
-
-def open_data(path: Path, cell: Cell, reading: ReadOptions = DETECT) -> DataFile:
-    data = DataFile(path, cell, reading)
-    log_notes(data.notes)
-    return data
 
 
 def read_frames(data: DataFile) -> Generator[Frames]:
@@ -27,9 +19,12 @@ def read_frames(data: DataFile) -> Generator[Frames]:
         yield from data.frames(progress)
 
 
-def log_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        _log.warning("%s", note)
+@contextmanager
+def notes_logged(data: DataFile) -> Iterator[None]:
+    """What was assumed comes first, since it may explain an error."""
+    _log_each(said := list(data.notes))
+    yield
+    _log_each([*data.notes[len(said) :], *data.left_out])
 
 
 @contextmanager
@@ -45,3 +40,8 @@ def progress_bar(path: Path) -> Iterator[Callable[[float], object]]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(path.name), total=1)
         yield lambda done: bar.update(task, completed=done)
+
+
+def _log_each(notes: Iterable[str]) -> None:
+    for note in notes:
+        _log.warning("%s", note)

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from acquisition.frames import Frames
 from config.cell import WindowRules
 from monitors.judge import Judge
-from monitors.records import Record, assessment_record
+from monitors.records import Record
 from monitors.verdict import Word, decide
 from service.span import moment
 
@@ -30,10 +30,9 @@ def scan(
 ) -> Iterator[Stretch]:
     """A valid stretch is all that its windows cover. Another is what lies between two such."""
     stretch: Stretch | None = None
-    reasons: dict[tuple[str, str], Record] = {}
+    reasons: dict[tuple[str, ...], Record] = {}
     for span in _windows(judge, window, batches, every):
-        assessment = judge.assess()
-        verdict = decide(assessment)
+        verdict = decide(judge.assess())
         start, end = window.time_of(span.start), window.time_of(span.stop)
         if stretch and (stretch.verdict == "valid") != (verdict.word == "valid"):
             if verdict.word != "valid":
@@ -45,11 +44,10 @@ def scan(
         stretch = stretch or Stretch(verdict.word, start, end)
         stretch.end, stretch.windows = end, stretch.windows + 1
         stretch.verdict = "invalid" if verdict.word == "invalid" else stretch.verdict
-        keys = [(reason.check, reason.subject) for reason in verdict.reasons]
-        if not reasons.keys() >= set(keys):
-            for key, reason in zip(keys, assessment_record(assessment)["reasons"], strict=True):
-                reasons.setdefault(key, reason | {"windows": 0})
-        for key in keys:
+        for reason in verdict.reasons:
+            key = (reason.check, reason.subject_kind, reason.subject)
+            if key not in reasons:
+                reasons[key] = asdict(reason) | {"windows": 0}
             reasons[key]["windows"] += 1
     if stretch:
         yield _closed(stretch, reasons)
@@ -91,6 +89,6 @@ def _windows(
         yield judge.window.span
 
 
-def _closed(stretch: Stretch, reasons: dict[tuple[str, str], Record]) -> Stretch:
+def _closed(stretch: Stretch, reasons: dict[tuple[str, ...], Record]) -> Stretch:
     stretch.reasons = sorted(reasons.values(), key=lambda reason: -reason["windows"])
     return stretch

@@ -13,7 +13,8 @@ from config.reading import DETECT, ReadOptions
 from config.table import listed
 from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import Command, SelectPoint, SetBaseline
-from service.reading import log_notes
+from service.baselinefile import SUFFIX, read_baseline_file
+from service.reading import notes_logged
 from service.span import WHOLE, Span, frames_in
 
 _log = logging.getLogger(__name__)
@@ -40,26 +41,17 @@ def choose_point(cell: Cell, name: str | None) -> Point | None:
 def load_baseline(
     path: Path, cell: Cell, reading: ReadOptions = DETECT, span: Span = WHOLE
 ) -> Baseline:
-    baseline, notes = load_baseline_noting(path, cell, reading, span)
-    log_notes(notes)
-    return baseline
+    if path.suffix.lower() == SUFFIX:
+        if span:
+            raise InputError.at(path, None, "a baseline file holds no frames to take a span of.")
+        return read_baseline_file(path, cell)
+    data = DataFile(path, cell, reading)
+    with notes_logged(data):
+        return baseline_from(data, cell, span)
 
 
-def load_baseline_noting(
-    path: Path,
-    cell: Cell,
-    reading: ReadOptions = DETECT,
-    span: Span = WHOLE,
-    name: str | None = None,
-) -> tuple[Baseline, list[str]]:
-    """With what was assumed. `name` is what messages call the file, if not its path."""
-    data = DataFile(path, cell, reading, name)
-    baseline, notes = baseline_from(data, cell, span)
-    return baseline, [*data.notes, *data.left_out, *notes]
-
-
-def baseline_from(data: DataFile, cell: Cell, span: Span) -> tuple[Baseline, list[str]]:
-    """With any doubts about it. `cell` has the rates of the data that is to be judged."""
+def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
+    """Doubts join the file's notes. `cell` has the rates of the data that is to be judged."""
     doubts = _doubts_of_rate(data, cell)
     recorder = BaselineRecorder(len(cell.channels))
     for frames in frames_in(span.numbers(data, cell.window), data, cell.window):
@@ -70,7 +62,8 @@ def baseline_from(data: DataFile, cell: Cell, span: Span) -> tuple[Baseline, lis
     if len(short := np.flatnonzero(np.isnan(baseline.usable_s0(least)))):
         names = listed([cell.channels[column].name for column in short])
         doubts.append(f"fewer than {least} frames, so no baseline, for {names}")
-    return baseline, [f"{data.name}: {doubt}." for doubt in doubts]
+    data.notes += [f"{data.name}: {doubt}." for doubt in doubts]
+    return baseline
 
 
 def _doubts_of_rate(data: DataFile, cell: Cell) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from acquisition.files.resampling import find_resampling
+from acquisition.files.resampling import Resampling, find_resampling, resampling_notes
 from acquisition.files.timecolumn import find_time
 from acquisition.frames import Floats
 from config.errors import InputError
@@ -39,55 +39,71 @@ def column_statistics(path: Path, reading: ReadOptions) -> dict[str, Record]:
     table = open_table(path, reading)
     time = find_time(table)
     aside = {*(time.columns if time else ()), *table.skipped}
-    named = [column for column in table.columns if column.is_named and column not in aside]
-    sure = [column for column in named if column.kind == "number"]
-    # A column that starts empty may turn out to hold readings, or remarks.
-    late = [column for column in named if column.kind == "empty"]
-    columns = sure + late
-    if not table.head or not columns:
-        raise table.error(None, None, "there is no column of numbers.")
-    summary, looks, remarks = Summary.empty(len(columns)), dict[Column, str](), set[Column]()
+    columns = [column for column in table.columns if column not in aside and not column.is_blank]
+    tally = _Tally(table, [column for column in columns if column.is_named])
     with progress_bar(path) as progress:
-        for count, block in enumerate(table.blocks(sure, late)):
-            values = np.hstack([block.numbers, _late_numbers(table, late, block, remarks)])
-            summary = summary.merge(Summary.of(values, np.zeros((0, len(columns)), np.uint32)))
-            for column, series in zip(columns, values.T, strict=True):
-                if count % _BLOCKS_A_LOOK == 0 and (found := find_resampling(series)):
-                    looks.setdefault(column, found)
+        for block in table.blocks(tally.sure, tally.late):
+            tally.add(block)
             progress(block.done)
-    for place in np.flatnonzero((summary.low == summary.high) & (summary.n > 2)):
-        looks[columns[place]] = "constant"
-    rows = zip(columns, summary.n.tolist(), numbers(summary.mean), numbers(summary.s), strict=True)
-    records = {
-        column: {"n": n, "mean": mean, "s": s, "unit": column.unit, "looks": looks.get(column)}
-        for column, n, mean, s in rows
-        if column not in remarks
-    }
-    kept = [column for column in table.columns if column in records]
-    skipped = [
-        c.label for c in table.columns if c not in records and c not in aside and not c.is_blank
-    ]
+    records = tally.records()
+    kept = [column for column in columns if column in records]
     notes = ["; ".join(table.assumed + ([f"time in {time}"] if time else []))]
-    notes += [f"skipped columns: {listed(skipped)}"] if skipped else []
-    for look in ("held", "interpolated", "constant"):
-        if names := [column.label for column in kept if looks.get(column) == look]:
-            notes.append(f"these look {look}, which makes their S meaningless: {listed(names)}")
+    if skipped := [column.label for column in columns if column not in records]:
+        notes.append(f"skipped columns: {listed(skipped)}")
+    notes += resampling_notes((column.label, records[column]["looks"]) for column in kept)
     for note in notes + table.left_out:
         _log.warning("%s: %s.", table.name, note)
     return {name: records[column] for name, column in zip(_distinct_names(kept), kept, strict=True)}
 
 
-def _late_numbers(
-    table: Table, late: Sequence[Column], block: Block, remarks: set[Column]
-) -> Floats:
-    values = np.full((len(block.lines), len(late)), np.nan)
-    for place, (column, cells) in enumerate(zip(late, block.texts, strict=True)):
-        if column not in remarks and any(cells):
-            try:
-                values[:, place] = table.numbers(block.lines.tolist(), column, cells)
-            except InputError:
-                remarks.add(column)
-    return table.without_sentinels(values)
+class _Tally:
+    """`late` columns start empty. They may turn out to hold readings, or remarks."""
+
+    def __init__(self, table: Table, columns: Sequence[Column]) -> None:
+        self._table = table
+        self.sure = [column for column in columns if column.kind == "number"]
+        self.late = [column for column in columns if column.kind == "empty"]
+        self._columns = self.sure + self.late
+        if not table.head or not self._columns:
+            raise table.error(None, None, "there is no column of numbers.")
+        self._summary, self._blocks = Summary.empty(len(self._columns)), 0
+        self._looks: dict[Column, Resampling] = {}
+        self._remarks: set[Column] = set()
+
+    def add(self, block: Block) -> None:
+        values = np.hstack([block.numbers, self._late_numbers(block)])
+        no_samples = np.zeros((0, len(self._columns)), np.uint32)
+        self._summary = self._summary.merge(Summary.of(values, no_samples))
+        if self._blocks % _BLOCKS_A_LOOK == 0:
+            for column, series in zip(self._columns, values.T, strict=True):
+                if column not in self._looks and (look := find_resampling(series)):
+                    self._looks[column] = look
+        self._blocks += 1
+
+    def records(self) -> dict[Column, Record]:
+        total = self._summary
+        figures = (total.n.tolist(), total.mean.tolist(), total.s.tolist())
+        return {
+            column: {
+                "n": n,
+                "mean": mean if n else None,
+                "s": s if n > 1 else None,
+                "unit": column.unit,
+                "looks": "constant" if s == 0 and n > 2 else self._looks.get(column),
+            }
+            for column, n, mean, s in zip(self._columns, *figures, strict=True)
+            if column not in self._remarks
+        }
+
+    def _late_numbers(self, block: Block) -> Floats:
+        values = np.full((len(block.lines), len(self.late)), np.nan)
+        for place, (column, cells) in enumerate(zip(self.late, block.texts, strict=True)):
+            if column not in self._remarks and any(cells):
+                try:
+                    values[:, place] = self._table.numbers(block.lines.tolist(), column, cells)
+                except InputError:
+                    self._remarks.add(column)
+        return self._table.without_sentinels(values)
 
 
 def _distinct_names(columns: Sequence[Column]) -> list[str]:

@@ -1,12 +1,14 @@
 """Signs that a logger filled in readings it did not take. S of such data says nothing."""
 
-from typing import Literal
+from collections.abc import Iterable, Iterator
+from typing import Literal, get_args
 
 import numpy as np
 
 from acquisition.frames import Floats, Integers
+from config.table import listed
 
-Resampling = Literal["held", "interpolated"]
+Resampling = Literal["held", "interpolated", "constant"]
 
 _FEWEST_CHANGES = 8
 _FEWEST_SLOPES = 20
@@ -23,6 +25,14 @@ def find_resampling(values: Floats) -> Resampling | None:
     if _is_held(np.abs(steps[changes]), np.diff(changes, prepend=-1, append=len(steps))):
         return "held"
     return "interpolated" if _is_interpolated(steps, _last_place(values)) else None
+
+
+def resampling_notes(looks: Iterable[tuple[str, Resampling | None]]) -> Iterator[str]:
+    """From each column's name and what was found in it."""
+    looks = list(looks)
+    for kind in get_args(Resampling):
+        if names := [name for name, look in looks if look == kind]:
+            yield f"these look {kind}, which makes their S meaningless: {listed(names)}"
 
 
 def _is_held(moves: Floats, runs: Integers) -> bool:

@@ -4,13 +4,14 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from acquisition.datafile import DataFile
 from acquisition.files.timecolumn import find_time
 from config.formats import open_table
 from config.headings import find_unit
 from config.reading import ReadOptions
 from config.table import listed
 from service.init.draft import DraftSource, draft_cell, draft_files
-from service.reading import open_data
+from service.reading import notes_logged
 
 _USUAL_RATE = 5  # Hz: what the file's stamps are first held against
 
@@ -31,8 +32,9 @@ def source_of_file(path: Path, reading: ReadOptions) -> DraftSource:
     if not units:
         raise table.error(None, None, "there is no column of numbers.")
     source = DraftSource("daq", None, _USUAL_RATE, units)
-    data = open_data(path, draft_cell(draft_files("", [source])), reading)
-    next(data.frames(), None)  # what would stop a check is better met now
+    data = DataFile(path, draft_cell(draft_files("", [source])), reading)
+    with notes_logged(data):
+        next(data.frames(), None)  # what would stop a check is better met now
     if unknown:
         _log.warning("%s: these units are not known, and were left out: %s.", path, listed(unknown))
     return replace(source, rate=float(f"{float(data.rate):.6g}"))

@@ -53,9 +53,8 @@ def day(tmp_path):
         (["--from", "03:44:00", "--to", "2026-12-21T11:45:00+08:00"], "cruise-noisy-probe"),
     ],
 )
-def test_a_span_is_judged_against_a_span_of_the_same_file(day, span, case, caplog):
+def test_a_span_is_judged_against_a_span_of_the_same_file(day, span, case):
     assert_matches_case(record_of(*day, *span), case)
-    assert "overlaps" not in caplog.text
 
 
 def test_a_long_span_is_judged_whole_and_a_short_one_is_incomplete(day):
@@ -64,9 +63,10 @@ def test_a_long_span_is_judged_whole_and_a_short_one_is_incomplete(day):
     assert record_of(*day, "--from", 180, "--to", 210)["verdict"] == "incomplete"
 
 
-def test_a_baseline_that_overlaps_the_window_is_pointed_out(day, caplog):
-    cellwatch(*day, "--from", 150)
-    assert "The baseline overlaps" in caplog.text
+def test_the_baselines_own_frames_are_never_judged(day):
+    record = record_of(*day, "--from", 150)
+    assert (record["window"]["frames"], record["verdict"] != "valid") == (150, True)
+    assert record_of(*day, "--scan", "--every", 30)["stretches"][0]["start"] == T0 + 180
 
 
 @pytest.mark.parametrize(
@@ -74,6 +74,7 @@ def test_a_baseline_that_overlaps_the_window_is_pointed_out(day, caplog):
     [
         (["--from", "500"], "starts at 2026-12-21T03:40:00 and ends at 2026-12-21T03:45:59.800"),
         (["--from", "90", "--to", "30"], "ends before it starts"),
+        (["--to", "100"], "lies in the baseline's span"),
         (["--from", "noon"], '"noon" is not a time'),
     ],
 )
@@ -90,7 +91,7 @@ def test_a_scan_lists_valid_stretches_and_the_reasons_between(tmp_path):
     stretches = record_of(*scan)["stretches"]
     # The spike is at 200 s. The gap is from 340 s to 420 s, and a window may lack 6 s.
     assert [(each["verdict"], each["start"], round(each["end"])) for each in stretches] == [
-        ("valid", 0, 200),
+        ("valid", 100, 200),
         ("invalid", 200, 201),
         ("valid", 201, 340),
         ("incomplete", 340, 414),
@@ -99,7 +100,7 @@ def test_a_scan_lists_valid_stretches_and_the_reasons_between(tmp_path):
     (reason,) = stretches[1]["reasons"]
     assert (reason["check"], reason["subject"], reason["windows"]) == ("level1", "A", 60)
     done = cellwatch(*scan)
-    assert (done.exit_code, done.stdout.splitlines()[0]) == (0, "VALID      0 to 200 (200 s)")
+    assert (done.exit_code, done.stdout.splitlines()[0]) == (0, "VALID      100 to 200 (100 s)")
     assert cellwatch(*scan, "--from", 170, "--to", 250).exit_code == 1
 
 
