@@ -1,36 +1,23 @@
 """A loaded cell: checked, immutable, and in SI wherever no unit is attached."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
 from config.address import Address
 from config.channel import Channel as Channel
 from config.errors import InputError, unknown
+from config.formula import Formula
 from config.models import Model
 from config.notify import NotifySection
+from config.parameter import ElementalBias as ElementalBias
+from config.parameter import Parameter as Parameter
+from config.parameter import Result as Result
+from config.schema import Equipment
 from config.sources.source import Source as Source
 from config.text import TextFile
-
-
-@dataclass(frozen=True, slots=True)
-class ElementalBias:
-    """One elemental bias limit: `absolute` in SI, or `relative` as a share of the reading."""
-
-    name: str
-    absolute: float = 0.0
-    relative: float = 0.0
-
-
-@dataclass(frozen=True, slots=True)
-class Parameter:
-    """The frame-by-frame mean of the channels in `columns`, or else the constant `value`."""
-
-    name: str
-    columns: tuple[int, ...]
-    value: float | None
-    bias: tuple[ElementalBias, ...]
+from config.watch import Watch
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,13 +29,35 @@ class Steadiness:
 
 @dataclass(frozen=True, slots=True)
 class Point:
-    """A flight condition, at a geopotential altitude in metres, and its agreed error limits."""
+    """A flight condition, at a geopotential altitude in metres, and its agreed error limits.
+
+    A result's limit is in `limits_pct`, or in `absolute_limits` in the result's unit. By name and
+    in SI, `predicted` holds measured parameters, `targets` what watches aim at, and `ground_bed`
+    and `deck` results and channels to compare with.
+    """
 
     name: str
     altitude: float
     mach: float
     recovery: float
     limits_pct: Mapping[str, float]
+    absolute_limits: Mapping[str, float] = field(default_factory=dict)
+    predicted: Mapping[str, float] = field(default_factory=dict)
+    targets: Mapping[str, float] = field(default_factory=dict)
+    ground_bed: Mapping[str, float] = field(default_factory=dict)
+    deck: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Level1Rules:
+    """`false_alarm` is the share of healthy windows that may fail; None under the plain rule."""
+
+    false_alarm: float | None
+    reject_outliers: bool
+
+    @property
+    def rule(self) -> Literal["plain", "significant"]:
+        return "plain" if self.false_alarm is None else "significant"
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,17 +78,27 @@ class WindowRules:
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """A column is a channel's place in `channels`, and in every array across channels."""
+    """A column is a channel's place in `channels`, and in every array across channels.
+
+    `formulas` holds those of parameters and results by name, each after those that it uses.
+    """
 
     name: str
     model: Model | None
     window: WindowRules
+    level1: Level1Rules
     channels: tuple[Channel, ...]
     sources: tuple[Source, ...]
     parameters: tuple[Parameter, ...]
+    outputs: tuple[Result, ...]
+    formulas: Mapping[str, Formula]
     steadiness: tuple[Steadiness, ...]
+    watches: tuple[Watch, ...]
     points: Mapping[str, Point]
     precision: Literal["frame", "mean"]
+    gate: Literal["handbook", "gum"]
+    shared_bias: tuple[str, ...]
+    equipment: tuple[Equipment, ...]
     on_delay: float
     off_delay: float
     notify: NotifySection
@@ -89,20 +108,41 @@ class Cell:
     @property
     def results(self) -> Mapping[str, str]:
         """Each result's name and the unit it is reported in."""
-        return self.model.results if self.model else {}
+        return {result.name: result.unit.text for result in self.outputs}
 
     @property
     def gating_columns(self) -> list[int]:
-        """The channels that decide level 1."""
-        if self.model is None:
+        """The channels that decide level 1: all of them, in a cell with no results."""
+        if not self.outputs:
             return list(range(len(self.channels)))
         return sorted({column for parameter in self.parameters for column in parameter.columns})
 
     @property
     def needed_columns(self) -> list[int]:
-        """The channels that must have data: the gating ones, and those watched for steadiness."""
-        watched = (column for entry in self.steadiness for column in entry.columns)
-        return sorted({*self.gating_columns, *watched})
+        """The channels that must have data: the gating ones, and those that are watched."""
+        entries: tuple[Steadiness | Watch, ...] = (*self.steadiness, *self.watches)
+        return sorted({*self.gating_columns, *(c for entry in entries for c in entry.columns)})
+
+    def behind(
+        self,
+        names: Iterable[str],
+        uses: Callable[[Formula], Iterable[str]] = lambda formula: formula.names,
+    ) -> set[str]:
+        """These parameters or results, and all that they rest on. `uses` reads a formula."""
+        needs = self.model.needs if self.model else {}
+        found, waiting = set(), list(names)
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += (
+                    uses(self.formulas[name]) if name in self.formulas else needs.get(name, ())
+                )
+        return found
+
+    def columns_behind(self, *names: str) -> list[int]:
+        """The channels that these parameters or results rest on."""
+        behind = self.behind(names)
+        return sorted({c for each in self.parameters if each.name in behind for c in each.columns})
 
     def point(self, name: str | None) -> Point | None:
         """The named point; without a name the first, if the cell has any."""

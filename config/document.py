@@ -2,9 +2,11 @@
 
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar, get_args
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -12,10 +14,12 @@ from pydantic_core import ErrorDetails
 from config.errors import InputError, unknown
 from config.text import TextFile
 
-Keys = tuple[str, ...]
+Keys = tuple[str | int, ...]  # a number is a place in a list
 SchemaT = TypeVar("SchemaT", bound=BaseModel)
 
-_HEADER_OR_KEY = re.compile(r"\s*(?:\[(?P<header>[^\[\]]+)\]\s*(?:#|$)|(?P<key>[^=#]+)=)")
+_HEADER_OR_KEY = re.compile(
+    r"\s*(?:\[(?P<listed>\[)?(?P<header>[^\[\]]+)\]\]?\s*(?:#|$)|(?P<key>[^=#]+)=)"
+)
 _CAUSES = {
     "missing": "this key is needed.",
     "model_type": "this should be a table of keys.",
@@ -23,6 +27,8 @@ _CAUSES = {
     "list_type": 'this should be a list, such as ["A", "B"].',
     "float_type": "this should be a plain number, with no quotes and no unit.",
     "string_type": "this should be text in quotes.",
+    "bool_type": "this should be true or false, with no quotes.",
+    "date_type": "this should be a date with no quotes, such as 2026-03-31.",
     "too_short": "this list is empty.",
 }
 
@@ -44,11 +50,11 @@ class Document:
 
     def error(self, keys: Keys, cause: str) -> InputError:
         line = self._line_of(keys)
-        path = ".".join(key for key in keys if key)
+        path = ".".join(key for key in keys if key and isinstance(key, str))
         return InputError.at(self._file.name, f"line {line}, {path}" if line else path, cause)
 
     @contextmanager
-    def at(self, *keys: str) -> Iterator[None]:
+    def at(self, *keys: str | int) -> Iterator[None]:
         """Report a ValueError raised inside as a fault of this key."""
         try:
             yield
@@ -56,21 +62,25 @@ class Document:
             raise self.error(keys, str(error)) from None
 
     def _explain(self, schema: type[BaseModel], fault: ErrorDetails) -> InputError:
-        keys = tuple(key for key in fault["loc"] if isinstance(key, str))
+        keys = fault["loc"]
         if fault["type"] == "extra_forbidden":
-            return self.error(keys, unknown("key", keys[-1], _keys_of(schema, keys[:-1])))
+            return self.error(keys, unknown("key", str(keys[-1]), _keys_of(schema, keys[:-1])))
         cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "this should")
         return self.error(keys, _CAUSES.get(fault["type"], f"{cause}."))
 
     def _line_of(self, keys: Keys) -> int | None:
         """The first line that spells out the most of `keys`; tomllib keeps no positions."""
         table: Keys = ()
+        listed: Counter[Keys] = Counter()
         best, best_depth = None, 0
         for number, line in enumerate(self._file.text.split("\n"), start=1):
             if not (match := _HEADER_OR_KEY.match(line)):
                 continue
             if match["header"]:
                 path = table = _split_dotted(match["header"])
+                if match["listed"]:
+                    listed[table] += 1
+                    path = table = (*table, listed[table] - 1)
             else:
                 path = table + _split_dotted(match["key"])
             depth = min(len(path), len(keys))
@@ -93,6 +103,10 @@ def _keys_of(schema: type[BaseModel], keys: Keys) -> list[str]:
     """The keys that the table at `keys` may hold."""
     table: Any = schema
     for key in keys:
-        named_by_user = get_args(table)
-        table = named_by_user[1] if named_by_user else table.model_fields[key].annotation
+        if get_origin(table) in (dict, list):
+            table = get_args(table)[-1]
+        else:
+            table = table.model_fields[key].annotation
+        if isinstance(table, UnionType):  # a table that may be left out
+            table = get_args(table)[0]
     return list(table.model_fields)

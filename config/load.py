@@ -1,25 +1,32 @@
 """From the cell file and its channel table to a `Cell`."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from config.cell import Cell, Point, Steadiness, WindowRules
+from config.cell import Cell, Level1Rules, Steadiness, WindowRules
 from config.channel import Channel
 from config.channels import parse_channels, read_channel_table
 from config.document import Document
 from config.errors import unknown
+from config.groups import find_columns, resolve_group
+from config.limits import parse_percent
 from config.models import MODELS, Model
-from config.parameters import resolve_group, resolve_parameters
-from config.schema import CellFile, PointSection, WindowSection
+from config.points import resolve_points
+from config.quantities import resolve_quantities
+from config.schema import CellFile, Level1Section, WindowSection
 from config.sources.resolve import resolve_sources
 from config.sources.source import exact_rate as exact_rate
 from config.text import TextFile, read_text
 from config.units import parse_quantity
+from config.watches import resolve_watches
 
 EXAMPLES = Path(__file__).parent / "examples"
 
-_ALTITUDES = (-5_000, 47_000)  # m: as far as the standard atmosphere is modelled
+_FALSE_ALARMS = (1e-6, 0.1)
 _MOST_WINDOW_VALUES = 250_000_000  # frames × channels; 3 GB of memory
+
+_log = logging.getLogger(__name__)
 
 
 def load_cell(path: Path) -> Cell:
@@ -38,21 +45,26 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
         table = open_table(written.cell.channels)
     channels = parse_channels(table, written.sources, written.level1.alpha)
     window = _window(document, written.window, len(channels))
-    parameters = resolve_parameters(document, written, model, channels)
-    if model and not written.points:
-        cause = "the model needs a test point: add a [points.NAME] table."
-        raise document.error(("cell", "model"), cause)
+    quantities = resolve_quantities(document, written, model, channels)
+    watches, watched_units = resolve_watches(document, written, quantities)
     folder = Path(file.name).parent
     cell = Cell(
         name=written.cell.name or Path(file.name).stem,
         model=model,
         window=window,
+        level1=_level1(document, written.level1),
         channels=channels,
         sources=tuple(resolve_sources(document, written, channels, window.frame_rate, folder)),
-        parameters=parameters,
+        parameters=quantities.parameters,
+        outputs=quantities.results,
+        formulas=quantities.formulas,
         steadiness=tuple(_steadiness(document, written, channels)),
-        points={name: _point(document, name, each, model) for name, each in written.points.items()},
+        watches=watches,
+        points=resolve_points(document, written, quantities, watched_units),
         precision=written.uncertainty.precision,
+        gate=written.uncertainty.gate,
+        shared_bias=tuple(written.uncertainty.shared_bias),
+        equipment=tuple(written.equipment),
         on_delay=written.alarms.on_delay,
         off_delay=written.alarms.off_delay,
         notify=written.notify,
@@ -60,6 +72,7 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
         channel_table=table,
     )
     _check_rates(document, cell)
+    _check_equipment(document, cell)
     return cell
 
 
@@ -102,40 +115,22 @@ def _steadiness(
         with document.at("steadiness", name, "channels"):
             columns = resolve_group(section.channels, channels)
         with document.at("steadiness", name, "limit"):
-            limit = _percent(section.limit)
+            limit = parse_percent(section.limit)
         yield Steadiness(name, columns, limit)
 
 
-def _point(document: Document, name: str, written: PointSection, model: Model | None) -> Point:
-    keys = ("points", name)
-    if model and (written.altitude is None or written.mach is None):
-        raise document.error(keys, 'a point needs an "altitude" and a "mach".')
-    with document.at(*keys, "altitude"):
-        altitude = 0.0 if written.altitude is None else _altitude(written.altitude)
-    limits = {}
-    for result, limit in written.limits.items():
-        with document.at(*keys, "limits", result):
-            if model is None:
-                raise ValueError("a cell with no model has no results. Set model in [cell].")
-            if result not in model.results:
-                raise ValueError(unknown("result", result, model.results))
-            limits[result] = _percent(limit)
-    return Point(name, altitude, written.mach or 0.0, written.recovery, limits)
+def _level1(document: Document, written: Level1Section) -> Level1Rules:
+    with document.at("level1", "false_alarm"):
+        share = parse_quantity(written.false_alarm)
+        if share.unit.dimension or not _FALSE_ALARMS[0] <= share.value <= _FALSE_ALARMS[1]:
+            raise ValueError('this should be from "0.0001 %" to "10 %".')
+        if written.rule == "plain" and "false_alarm" in written.model_fields_set:
+            _log.warning('false_alarm has no effect without rule = "significant".')
+    false_alarm = share.value if written.rule == "significant" else None
+    return Level1Rules(false_alarm, written.reject_outliers)
 
 
-def _altitude(written: str | float) -> float:
-    altitude = parse_quantity(written)
-    altitude.unit.require("m")
-    lowest, highest = _ALTITUDES
-    if not lowest <= altitude.value <= highest:
-        raise ValueError(f"the standard atmosphere covers {lowest} m to {highest} m.")
-    return altitude.value
-
-
-def _percent(written: str | float) -> float:
-    limit = parse_quantity(written)
-    if not limit.is_percent:
-        raise ValueError('write this limit in per cent, such as "0.5 %".')
-    if limit.number <= 0:
-        raise ValueError("a limit should be above zero.")
-    return limit.number
+def _check_equipment(document: Document, cell: Cell) -> None:
+    for place, item in enumerate(cell.equipment):
+        with document.at("equipment", place, "channels"):
+            find_columns(item.channels, cell.channels)

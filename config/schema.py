@@ -1,5 +1,6 @@
 """The keys of the cell file as they are written. `config.load` gives them meaning."""
 
+from datetime import date
 from typing import Literal
 
 from pydantic import Field
@@ -24,6 +25,9 @@ class WindowSection(Section):
 
 class Level1Section(Section):
     alpha: float = Field(default=0.1, ge=0)
+    rule: Literal["plain", "significant"] = "plain"
+    false_alarm: Written = "1 %"
+    reject_outliers: bool = False
 
 
 class AlarmsSection(Section):
@@ -34,11 +38,20 @@ class AlarmsSection(Section):
 class ParameterSection(Section):
     channels: list[str] | None = Field(default=None, min_length=1)
     value: Written | None = None
+    formula: str | None = None
+    unit: str | None = None
     bias: Elements = {}
+
+
+class ResultSection(Section):
+    formula: str
+    unit: str = ""
+    limit: Written | None = None
 
 
 class UncertaintySection(Section):
     precision: Literal["frame", "mean"] = "frame"
+    gate: Literal["handbook", "gum"] = "handbook"
     shared_bias: list[str] = []
 
 
@@ -47,11 +60,44 @@ class SteadinessSection(Section):
     limit: Written
 
 
+class WatchSection(Section):
+    kind: Literal["spread", "target", "bounds", "agreement"]
+    channels: list[str] | None = Field(default=None, min_length=1)
+    formula: str | None = None
+    between: list[str] | None = None
+    reference: str | None = None
+    points: list[str] | None = Field(default=None, min_length=1)
+    limit: Written | None = None
+    target: Written | None = None
+    min: Written | None = None
+    max: Written | None = None
+    statistic: Literal["mean", "extreme"] = "mean"
+    bias: Elements = {}
+
+
+class Equipment(Section):
+    """An instrument or a standard, for reports. `standard` is what it was calibrated against."""
+
+    name: str
+    model: str = ""
+    serial: str = ""
+    range: str = ""
+    accuracy: str = ""
+    standard: str = ""
+    calibrated: date | None = None
+    due: date | None = None
+    channels: list[str] = []
+
+
 class PointSection(Section):
     altitude: Written | None = None
     mach: float | None = Field(default=None, ge=0, le=10)
     recovery: float = Field(default=1, gt=0, le=1)
     limits: dict[str, Written] = {}
+    predicted: dict[str, Written] = {}
+    targets: dict[str, Written] = {}
+    ground_bed: dict[str, Written] = {}
+    deck: dict[str, Written] = {}
 
 
 class CellFile(SourceTables):
@@ -61,6 +107,9 @@ class CellFile(SourceTables):
     alarms: AlarmsSection = AlarmsSection()
     notify: NotifySection = NotifySection()
     parameters: dict[str, ParameterSection] = {}
+    results: dict[str, ResultSection] = {}
     uncertainty: UncertaintySection = UncertaintySection()
     steadiness: dict[str, SteadinessSection] = {}
+    watches: dict[str, WatchSection] = {}
     points: dict[str, PointSection] = {}
+    equipment: list[Equipment] = []

@@ -4,6 +4,7 @@ import msgspec
 import numpy as np
 
 from acquisition.frames import Floats, Frames
+from monitors.metrology.correlation import frames_per_dof
 from monitors.metrology.summary import Summary
 
 Figures = tuple[float | None, ...]
@@ -15,7 +16,9 @@ class Baseline(msgspec.Struct, frozen=True):
     """An entry a channel, in the cell's order and the channel's unit. `origin` is for people.
 
     `drift` is the share of a channel's variance that a straight line through its frames explains.
-    `start` and `end` are the times of the record's first and last frames.
+    `tau` is its frames to a degree of freedom, and `repeats` the share of its frames that equal
+    the one before. Each is empty if unknown. `start` and `end` are the times of the record's first
+    and last frames.
     """
 
     origin: str
@@ -25,10 +28,16 @@ class Baseline(msgspec.Struct, frozen=True):
     drift: Figures = ()
     start: float | None = None
     end: float | None = None
+    tau: Figures = ()
+    repeats: Figures = ()
+
+    def array(self, figures: Figures) -> Floats:
+        """One of its own fields, with NaN for what is unknown."""
+        return np.array(figures or [None] * len(self.n), np.float64)
 
     def usable_s0(self, min_frames: int) -> Floats:
         """NaN where the record is too short: S0 from a few frames could excuse any scatter."""
-        return np.where(np.array(self.n) >= min_frames, np.array(self.s0, np.float64), np.nan)
+        return np.where(np.array(self.n) >= min_frames, self.array(self.s0), np.nan)
 
 
 class BaselineRecorder:
@@ -53,6 +62,8 @@ class BaselineRecorder:
             _figures(summary.s),
             _figures(summary.mean),
             _figures(_share_of_trend(record)),
+            tau=_figures(np.array([frames_per_dof(series) for series in record.T])),
+            repeats=_figures(_share_of_repeats(record)),
         )
 
 
@@ -68,6 +79,13 @@ def _share_of_trend(record: Floats) -> Floats:
     t = centred(np.arange(len(record), dtype=np.float64)[:, None])
     with np.errstate(invalid="ignore", divide="ignore"):
         share: Floats = (x * t).sum(axis=0) ** 2 / ((x * x).sum(axis=0) * (t * t).sum(axis=0))
+    return share
+
+
+def _share_of_repeats(record: Floats) -> Floats:
+    steps = np.diff(record, axis=0)
+    with np.errstate(invalid="ignore"):
+        share: Floats = (steps == 0).sum(axis=0) / (~np.isnan(steps)).sum(axis=0)
     return share
 
 

@@ -19,6 +19,8 @@ _FAMILIES: tuple[tuple[Check, SubjectKind], ...] = (
     ("data", "channel"),
     ("steadiness", "steadiness"),
     ("data", "steadiness"),
+    ("watch", "watch"),
+    ("data", "watch"),
     ("level2", "result"),
     ("data", "result"),
 )
@@ -45,6 +47,7 @@ class ConditionTable:
             "source": [source.name for source in cell.sources],
             "channel": [channel.name for channel in cell.channels],
             "steadiness": [entry.name for entry in cell.steadiness],
+            "watch": [watch.name for watch in cell.watches],
             "result": list(cell.results),
         }
         self.slots: list[Slot] = [
@@ -75,6 +78,7 @@ class ConditionTable:
         # One alarm for the source stands for those of its channels.
         short = assessment.needed & ~channels.enough & ~source_at_fault[self._source_of]
         scatter, unsteady, imprecise = channels.scatter, steady.outcome, results.outcome
+        watches, watched = assessment.watches, assessment.watches.outcome
         undefined = results.limited & results.fed & imprecise.unknown
 
         # (holds, clears, severity) in the order of _FAMILIES.
@@ -85,6 +89,8 @@ class ConditionTable:
             (short & full, channels.enough | ~assessment.needed, None),
             (unsteady.failed, unsteady.passed, unsteady.ratio),
             (steady.fed & unsteady.unknown & full, ~unsteady.unknown, None),
+            (watched.failed, watched.passed | ~watches.applies, watched.ratio),
+            (watches.fed & watched.unknown & full, ~watched.unknown | ~watches.applies, None),
             (imprecise.failed & settled, imprecise.passed | ~results.limited, imprecise.ratio),
             (undefined & full, ~imprecise.unknown | ~results.limited, None),
         )

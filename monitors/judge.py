@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from acquisition.framer import SourceState
 from acquisition.frames import Flags, Frames
 from config.cell import Cell, Point
@@ -20,10 +18,16 @@ from monitors.inputs import (
 )
 from monitors.level1 import ChannelChecks, Level1
 from monitors.level2 import Level2, ResultChecks
+from monitors.metrology.grubbs import find_outliers
 from monitors.quota import SampleQuota
+from monitors.rejection import without_outliers
+from monitors.roles import Casting
+from monitors.runs import Runs
 from monitors.series import Series
 from monitors.steadiness import SteadinessCheck, SteadinessChecks
+from monitors.tape import Tape
 from monitors.terms import Terms
+from monitors.watches import WatchCheck, WatchChecks
 from monitors.window import Extent, Window
 
 
@@ -31,8 +35,8 @@ from monitors.window import Extent, Window
 class Assessment:
     """Every check on one window.
 
-    `cell` is as `terms` amend it. `gating` channels decide level 1; `needed` ones, which take in
-    the steadiness channels, must have data. `troubled` holds the sources that are not simply live.
+    `cell` is as `terms` amend it. `troubled` holds the sources that are not simply live. `gating`,
+    `needed` and `firm` are the channels' `Roles`.
     """
 
     cell: Cell
@@ -43,8 +47,10 @@ class Assessment:
     troubled: Mapping[str, SourceState]
     gating: Flags
     needed: Flags
+    firm: Flags
     channels: ChannelChecks
     steadiness: SteadinessChecks
+    watches: WatchChecks
     results: ResultChecks
 
 
@@ -56,7 +62,10 @@ class Judge:
         self._quota = SampleQuota(cell)
         self._troubled: Mapping[str, SourceState] = {}
         self._adopt(terms or Terms(next(iter(cell.points), None)))
-        self.window = Window(cell.window.length, self.series.width)
+        length = cell.window.length
+        self._tape = Tape(length, self.series.parameters)
+        self._runs = Runs(length, self.series.channels)
+        self.window = Window(length, self.series.width, self._tape, self._runs)
 
     def apply(self, change: Input) -> None:
         """Inputs that bear on no verdict are passed over."""
@@ -86,8 +95,14 @@ class Judge:
         return judge.assess()
 
     def assess(self) -> Assessment:
-        summary = self.window.summary()
-        channels = self._level1.check(summary[self.series.channels])
+        series, summary, frames = self.series, self.window.summary(), self._tape.frames
+        rejected = None
+        if self._cell.level1.reject_outliers:
+            rejected = find_outliers(summary[series.channels])
+            summary, frames = without_outliers(self.window, series, summary, frames, rejected)
+        channels = self._level1.check(summary[series.channels], self._runs.stuck, rejected)
+        results = self._level2.check(summary[series.parameters], frames)
+        roles = self._casting.roles(results)
         return Assessment(
             cell=self._cell,
             terms=self.terms,
@@ -95,11 +110,13 @@ class Judge:
             baseline=self.terms.baseline,
             extent=self._extent(),
             troubled=self._troubled,
-            gating=self._gating,
-            needed=self._needed,
+            gating=roles.gating,
+            needed=roles.needed,
+            firm=roles.firm,
             channels=channels,
-            steadiness=self._steadiness.check(summary[self.series.steadiness], channels),
-            results=self._level2.check(summary[self.series.parameters]),
+            steadiness=self._steadiness.check(summary[series.steadiness], channels),
+            watches=self._watches.check(channels, summary[series.watches], results.parameters),
+            results=results,
         )
 
     def _amend(self, command: TermsCommand) -> None:
@@ -117,9 +134,8 @@ class Judge:
         self._level1 = Level1(cell, self._quota.expected, terms.baseline)
         self._steadiness = SteadinessCheck(cell)
         self._level2 = Level2(cell, self._point)
-        columns = np.arange(len(cell.channels))
-        self._gating = np.isin(columns, cell.gating_columns)
-        self._needed = np.isin(columns, cell.needed_columns)
+        self._watches = WatchCheck(cell, self._point)
+        self._casting = Casting(cell, terms.point)
 
     def _refill(self, held: Frames) -> None:
         """Parameters are averaged afresh, from the probes that they have now."""

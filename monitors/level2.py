@@ -1,105 +1,145 @@
 """Level 2: each result's error limit against the limit agreed for the point."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from acquisition.frames import Flags, Floats
+from config.catalogue import say
 from config.cell import Cell, Point
-from config.units import parse_unit
-from monitors.metrology.propagation import ErrorBudget, complex_steps, propagate, sensitivities
+from monitors.estimates import Estimates, Estimator
+from monitors.linearisation import Linearisation
+from monitors.metrology.gum import GumFigures, combine, random_part, systematic_part
+from monitors.metrology.propagation import ErrorBudget, propagate, t95, weighted
 from monitors.metrology.summary import Summary
-from monitors.models import altitude_cell
 from monitors.outcome import Outcome
 
 
 @dataclass(frozen=True, slots=True)
 class ResultChecks:
-    """An entry a result, in its reported unit.
+    """An entry a result, in its reported unit; `theta` is in that unit per SI unit of a parameter.
 
-    `fed` says that its parameters have enough frames. `causes` says why a result has no figures,
-    or cannot be judged.
+    `figure` is what the cell's gate holds against `limit`: the error limit, or U95. Percentages
+    are of `magnitude`, which is |value| from absolute zero. `fed`, `linear` and `causes` are as
+    in `Tangents`.
     """
 
     names: tuple[str, ...]
+    parameters: Estimates
     value: Floats
+    magnitude: Floats
+    theta: Floats
     budget: ErrorBudget
-    error_limit_pct: Floats
+    gated_by_gum: bool
+    figure: Floats
+    limited: Flags
+    limit: Floats
     limit_pct: Floats
     fed: Flags
+    linear: Flags
     causes: dict[str, str]
     outcome: Outcome
+    _gum: Callable[[], GumFigures]
 
     @property
-    def limited(self) -> Flags:
-        return ~np.isnan(self.limit_pct)
+    def gum(self) -> GumFigures:
+        """These take a pass over the window, so they are worked out when first asked for."""
+        return self._gum()
+
+    @property
+    def error_limit_pct(self) -> Floats:
+        return self.percent(self.budget.error_limit)
+
+    @property
+    def bias_floor(self) -> Floats:
+        """What `figure` would be with no scatter at all."""
+        return t95(np.array(np.inf)) * self.gum.b if self.gated_by_gum else self.budget.b
+
+    def percent(self, figures: Floats) -> Floats:
+        return _percent(figures, self.magnitude)
 
 
 class Level2:
-    """Every result is propagated from the parameters in one step, so shared terms cancel."""
-
     def __init__(self, cell: Cell, point: Point | None) -> None:
-        self._cell, self._point = cell, point
-        units = cell.results
-        self._results = tuple(units)
-        self._si_factor = np.array([parse_unit(unit).factor for unit in units.values()])
-        limits = point.limits_pct if point else {}
-        self._limit_pct = np.array([limits.get(name, np.nan) for name in units])
+        self._cell = cell
+        self._names = names = tuple(cell.results)
+        self._estimator = Estimator(cell)
+        self._linearisation = Linearisation(cell, point, names)
+        self._factor = np.array([result.unit.factor for result in cell.outputs])
+        self._offset = np.array([result.unit.offset for result in cell.outputs])
+        relative, absolute = (point.limits_pct, point.absolute_limits) if point else ({}, {})
+        self._limit_pct = np.array([relative.get(name, np.nan) for name in names])
+        self._absolute_limit = np.array([absolute.get(name, np.nan) for name in names])
+        self._is_absolute = ~np.isnan(self._absolute_limit)
+        self._limited = self._is_absolute | ~np.isnan(self._limit_pct)
 
-        parameters = cell.parameters
-        self._names = [parameter.name for parameter in parameters]
-        self._measured = np.array([bool(parameter.columns) for parameter in parameters], np.bool_)
-        self._constants = np.array([parameter.value for parameter in parameters], np.float64)
-        self._absolute_bias = np.array([sum(b.absolute**2 for b in p.bias) for p in parameters])
-        self._relative_bias = np.array([sum(b.relative**2 for b in p.bias) for p in parameters])
-        self._needs = np.array(
-            [[name in altitude_cell.NEEDS[result] for name in self._names] for result in units],
-            np.bool_,
-        ).reshape(len(units), len(parameters))
+    def check(self, measured: Summary, frames: Floats) -> ResultChecks:
+        """`frames` has a column a measured parameter. It is kept, so it must never change."""
+        n = measured.n.astype(np.float64)
+        return self._judge(self._estimator.estimate(measured.mean, measured.s, n, frames))
 
-    def check(self, measured: Summary) -> ResultChecks:
-        x, s, n = self._parameters(measured)
-        bias = np.sqrt(self._absolute_bias + self._relative_bias * x * x)
+    def predict(self, values: Mapping[str, float], s: Mapping[str, float], n: int) -> ResultChecks:
+        """For `n` independent frames, from each measured parameter's value and S a frame, in SI.
+
+        A parameter that is left out of either is unknown, as if it had no frames.
+        """
+        names = [parameter.name for parameter in self._cell.parameters if parameter.columns]
+        mean, scatter = (
+            np.array([each.get(name, np.nan) for name in names]) for each in (values, s)
+        )
+        counts = np.where(np.isnan(mean + scatter), 0.0, n)
+        return self._judge(self._estimator.estimate(mean, scatter, counts, None))
+
+    def _judge(self, estimates: Estimates) -> ResultChecks:
+        tangents = self._linearisation.at(estimates)
+        theta = tangents.theta / self._factor[:, None]
+        magnitude = np.abs(tangents.value) / self._factor
+        gum = cache(lambda: self._gum(theta, estimates))
+        gated_by_gum, is_absolute = self._cell.gate == "gum", self._is_absolute
         with np.errstate(all="ignore"):  # whatever is not finite gets a cause below
-            value, theta, causes = self._evaluate(x)
-            budget = propagate(theta, s, np.maximum(n - 1, 1), bias)
-            error_limit_pct = 100 * budget.error_limit / np.abs(value)
-        short = n < self._cell.window.min_frames
-        fed = ~(self._needs @ short)
-        for row in np.flatnonzero(~fed):
-            names = (self._names[column] for column in np.flatnonzero(self._needs[row] & short))
-            causes.setdefault(self._results[row], f"too few frames of {', '.join(names)}")
-        finite = np.isfinite(error_limit_pct)
-        for row in np.flatnonzero(~finite):
-            cause = "its value is zero" if value[row] == 0 else "its figures are not finite"
-            causes.setdefault(self._results[row], cause)
-        outcome = Outcome.of(error_limit_pct, self._limit_pct, fed & finite)
+            budget = propagate(theta, estimates.s, estimates.dof, estimates.bias)
+            figure = gum().u95 if gated_by_gum else budget.error_limit
+            limit = np.where(is_absolute, self._absolute_limit, self._limit_pct / 100 * magnitude)
+        judgeable = np.isfinite(figure) & (is_absolute | (magnitude > 0))
+        causes = tangents.causes
+        for row in np.flatnonzero(~judgeable):
+            cause = say("results.zero") if magnitude[row] == 0 else say("results.not_finite")
+            causes.setdefault(self._names[row], cause)
         return ResultChecks(
-            self._results, value, budget, error_limit_pct, self._limit_pct, fed, causes, outcome
+            names=self._names,
+            parameters=estimates,
+            value=(tangents.value - self._offset) / self._factor,
+            magnitude=magnitude,
+            theta=theta,
+            budget=budget,
+            gated_by_gum=gated_by_gum,
+            figure=figure,
+            limited=self._limited,
+            limit=limit,
+            limit_pct=np.where(is_absolute, _percent(limit, magnitude), self._limit_pct),
+            fed=tangents.fed,
+            linear=tangents.linear,
+            causes=causes,
+            outcome=Outcome.of(figure, limit, tangents.fed & judgeable),
+            _gum=gum,
         )
 
-    def _parameters(self, measured: Summary) -> tuple[Floats, Floats, Floats]:
-        """Each parameter's value, S and frame count. A constant is known from endless frames."""
-        x, s, n = (
-            self._constants.copy(),
-            np.zeros(len(self._names)),
-            np.full(len(self._names), np.inf),
-        )
-        x[self._measured], s[self._measured], n[self._measured] = (
-            measured.mean,
-            measured.s,
-            measured.n,
-        )
-        if self._cell.precision == "mean":
-            s /= np.sqrt(np.maximum(n, 1))
-        return x, s, n
+    @np.errstate(all="ignore")
+    def _gum(self, theta: Floats, estimates: Estimates) -> GumFigures:
+        measured = self._estimator.measured
+        if estimates.frames is not None and len(theta):
+            n_eff, s = random_part(theta[:, measured], estimates.frames)
+            s[np.isnan(weighted(theta, estimates.s)).any(axis=1)] = np.nan  # a lone frame has no S
+        else:
+            n = estimates.n[measured].max(initial=2)
+            of_mean = estimates.s / (1 if self._cell.precision == "mean" else np.sqrt(n))
+            n_eff, s = np.full(len(theta), n), np.sqrt((weighted(theta, of_mean) ** 2).sum(axis=1))
+        own, shared = self._estimator.bias_sources(estimates.value)
+        return combine(n_eff, s, systematic_part(theta, own, shared))
 
-    def _evaluate(self, x: Floats) -> tuple[Floats, Floats, dict[str, str]]:
-        """The results and their sensitivities, NaN where the model does not hold."""
-        if not self._results or self._point is None:
-            return np.zeros(0), np.zeros((0, len(x))), {}
-        stepped = dict(zip(self._names, complex_steps(x), strict=True))
-        by_name, causes = altitude_cell.evaluate(stepped, self._point)
-        results = np.array([by_name[name] for name in self._results]) / self._si_factor[:, None]
-        results[[name in causes for name in self._results]] = complex(np.nan, np.nan)
-        return results[:, 0].real, sensitivities(results), causes
+
+def _percent(figures: Floats, magnitude: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return 100 * figures / magnitude

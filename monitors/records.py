@@ -3,6 +3,7 @@
 Numbers are unrounded, and an unknown one is None.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -11,9 +12,12 @@ import numpy as np
 
 from acquisition.frames import Floats
 from config.cell import Cell
+from config.watch import Bounds
 from monitors.judge import Assessment
+from monitors.level1 import ChannelChecks
+from monitors.level2 import ResultChecks
 from monitors.trend import Trend
-from monitors.verdict import Verdict, contributors, decide
+from monitors.verdict import Verdict, decide
 
 Record = dict[str, Any]
 
@@ -28,10 +32,14 @@ def assessment_record(assessment: Assessment, foreseen: Verdict | None = None) -
         "provisional": verdict.provisional,
         "point": assessment.point.name if assessment.point else None,
         "baseline": assessment.baseline.origin if assessment.baseline else None,
+        "rule": assessment.cell.level1.rule,
+        "gate": assessment.cell.gate,
         "window": asdict(assessment.extent),
         "channels": _channels(assessment),
         "steadiness": _steadiness(assessment),
-        "results": _results(assessment),
+        "watches": _watches(assessment),
+        "parameters": parameters_record(assessment.cell, assessment.results),
+        "results": results_record(assessment.cell, assessment.results),
     }
 
 
@@ -59,6 +67,54 @@ def cell_record(cell: Cell) -> Record:
     }
 
 
+def parameters_record(cell: Cell, checks: ResultChecks) -> dict[str, Record]:
+    """Each in its own unit."""
+    given, units = checks.parameters, [parameter.unit for parameter in cell.parameters]
+    factor, offset = np.array([u.factor for u in units]), np.array([u.offset for u in units])
+    fields: dict[str, Sequence[object]] = {
+        "unit": [unit.text for unit in units],
+        "kind": [parameter.kind for parameter in cell.parameters],
+        "value": numbers((given.value - offset) / factor),
+        "n": [int(n) if math.isfinite(n) else None for n in given.n],
+        "S": numbers(given.s / factor),
+        "dof": numbers(np.where(given.n > 1, given.dof, np.nan)),
+        "B": numbers(given.bias / factor),
+    }
+    return _by_name([parameter.name for parameter in cell.parameters], fields)
+
+
+def results_record(cell: Cell, checks: ResultChecks) -> dict[str, Record]:
+    budget, gum, names = checks.budget, checks.gum, [each.name for each in cell.parameters]
+    by_gum = {"n_eff": gum.n_eff, "s": gum.s, "b": gum.b, "u": gum.u, "dof": gum.dof}
+    by_gum |= {"U95": gum.u95, "U95_pct": checks.percent(gum.u95)}
+    theta = checks.theta * np.array([parameter.unit.factor for parameter in cell.parameters])
+    fields: dict[str, Sequence[object]] = {
+        "unit": list(cell.results.values()),
+        "value": numbers(checks.value),
+        "S": numbers(budget.s),
+        "B": numbers(budget.b),
+        "dof": numbers(budget.dof),
+        "U": numbers(budget.u),
+        "error_limit": numbers(budget.error_limit),
+        "error_limit_pct": numbers(checks.error_limit_pct),
+        "U_ADD": numbers(budget.u_add),
+        "U_RSS": numbers(budget.u_rss),
+        "gum": _rows({key: numbers(figures) for key, figures in by_gum.items()}),
+        "limit": numbers(checks.limit),
+        "limit_pct": numbers(checks.limit_pct),
+        "ratio": numbers(checks.outcome.ratio),
+        "ok": checks.outcome.ok(),
+        "linear": checks.linear.tolist(),
+        "reason": [checks.causes.get(name) for name in checks.names],
+        "theta": [{n: x for n, x in zip(names, numbers(row), strict=True) if x} for row in theta],
+        "contributors": [
+            [{"parameter": names[place], "share": share} for place, share in budget.largest(row)]
+            for row in range(len(checks.names))
+        ],
+    }
+    return _by_name(checks.names, fields)
+
+
 def trend_record(trend: Trend) -> Record:
     return {name: numbers(series) for name, series in asdict(trend).items()}
 
@@ -79,10 +135,19 @@ def _channels(assessment: Assessment) -> dict[str, Record]:
         "s_limit": numbers(checks.s_limit),
         "coverage": numbers(checks.coverage),
         "frozen": checks.frozen.tolist(),
+        "outlier": _outliers(checks),
         "gating": assessment.gating.tolist(),
         "ok": checks.outcome.ok(),
     }
     return _by_name([channel.name for channel in assessment.cell.channels], fields)
+
+
+def _outliers(checks: ChannelChecks) -> list[Record | None]:
+    found, rejected = checks.outliers, checks.rejected is not None
+    rows = zip(found.flagged.tolist(), found.value.tolist(), found.g.tolist(), strict=True)
+    return [
+        {"value": x, "G": g, "rejected": rejected} if flagged else None for flagged, x, g in rows
+    ]
 
 
 def _steadiness(assessment: Assessment) -> dict[str, Record]:
@@ -95,28 +160,34 @@ def _steadiness(assessment: Assessment) -> dict[str, Record]:
     return _by_name([entry.name for entry in assessment.cell.steadiness], fields)
 
 
-def _results(assessment: Assessment) -> dict[str, Record]:
-    checks = assessment.results
+def _watches(assessment: Assessment) -> dict[str, Record]:
+    checks, watches, channels = (
+        assessment.watches,
+        assessment.cell.watches,
+        assessment.cell.channels,
+    )
+    bounds = np.full((2, len(watches)), np.nan)
+    for row, watch in enumerate(watches):
+        if isinstance(rule := watch.rule, Bounds):
+            bounds[:, row] = watch.unit.from_si(rule.minimum), watch.unit.from_si(rule.maximum)
     fields: dict[str, Sequence[object]] = {
-        "unit": list(assessment.cell.results.values()),
-        "value": numbers(checks.value),
-        "S": numbers(checks.budget.s),
-        "B": numbers(checks.budget.b),
-        "dof": numbers(checks.budget.dof),
-        "U": numbers(checks.budget.u),
-        "error_limit": numbers(checks.budget.error_limit),
-        "error_limit_pct": numbers(checks.error_limit_pct),
-        "limit_pct": numbers(checks.limit_pct),
+        "kind": [watch.rule.kind for watch in watches],
+        "unit": [watch.unit.text for watch in watches],
+        "channels": [[channels[column].name for column in watch.columns] for watch in watches],
+        "applies": checks.applies.tolist(),
+        "figure": numbers(checks.figure),
+        "limit": numbers(checks.limit),
+        "min": numbers(bounds[0]),
+        "max": numbers(bounds[1]),
+        "ratio": numbers(checks.outcome.ratio),
         "ok": checks.outcome.ok(),
-        "reason": [checks.causes.get(name) for name in checks.names],
-        "contributors": [
-            [{"parameter": name, "share": share} for name, share in contributors(assessment, row)]
-            for row in range(len(checks.names))
-        ],
     }
-    return _by_name(checks.names, fields)
+    return _by_name([watch.name for watch in watches], fields)
+
+
+def _rows(fields: Mapping[str, Sequence[object]]) -> list[Record]:
+    return [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
 
 
 def _by_name(names: Sequence[str], fields: Mapping[str, Sequence[object]]) -> dict[str, Record]:
-    rows = zip(names, *fields.values(), strict=True)
-    return {name: dict(zip(fields, row, strict=True)) for name, *row in rows}
+    return dict(zip(names, _rows(fields), strict=True))

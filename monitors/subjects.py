@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Check = Literal["level1", "frozen", "steadiness", "level2", "data"]
-SubjectKind = Literal["channel", "steadiness", "result", "source", "storage"]
+Check = Literal["level1", "frozen", "steadiness", "watch", "level2", "data"]
+SubjectKind = Literal["channel", "steadiness", "watch", "result", "source", "storage"]
 
 
 @dataclass(frozen=True, slots=True)

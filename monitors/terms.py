@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import assert_never
 
 from config.cell import Cell
+from config.watch import Agreement, Spread, Watch
 from monitors.baseline import Baseline
 from monitors.inputs import (
     ChangeLimits,
@@ -77,8 +78,19 @@ class Terms:
                 replace(s, columns=remaining(s.columns), limit_pct=limits["steadiness", s.name])
                 for s in cell.steadiness
             ),
+            watches=tuple(_without(watch, excluded) for watch in cell.watches),
             points=points,
         )
+
+
+def _without(watch: Watch, excluded: set[int]) -> Watch:
+    """A watch that compares probes lapses when only one is left."""
+    left = tuple(column for column in watch.columns if column not in excluded)
+    if watch.formula or left == watch.columns:
+        return watch
+    if isinstance(watch.rule, Spread | Agreement) and len(left) < 2:
+        return replace(watch, points=())
+    return replace(watch, columns=left or watch.columns)
 
 
 def limits_of(cell: Cell, point: str | None) -> dict[tuple[LimitKind, str], float]:

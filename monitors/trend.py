@@ -1,4 +1,4 @@
-"""The recent past of one channel, steadiness entry or result, for plotting."""
+"""The recent past of one channel, steadiness entry, watch or result, for plotting."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from acquisition.frames import Floats
 from config.cell import Cell
 from monitors.judge import Assessment, Judge
 
-TrendKind = Literal["channel", "steadiness", "result"]
+TrendKind = Literal["channel", "steadiness", "watch", "result"]
 
 _SECONDS_KEPT = 300
 
@@ -19,8 +19,9 @@ _SECONDS_KEPT = 300
 class Trend:
     """`values` over `times`; then the checked `figures` and their `limits` over `check_times`.
 
-    The values are a channel's frames, a steadiness entry's frames in % from their mean, or a
-    result's window values. The figure is S, the deviation in %, or the error limit in %.
+    The values are a channel's frames, a steadiness entry's frames in % from their mean, a watch's
+    figures, or a result's window values. The figure is S, the deviation in %, the watch's own, or
+    what gates the result in %.
     """
 
     times: Floats
@@ -46,6 +47,7 @@ class History:
         self._moments: deque[_Moment] = deque(maxlen=_SECONDS_KEPT)
         subjects: list[tuple[TrendKind, str]] = [("channel", each.name) for each in cell.channels]
         subjects += [("steadiness", entry.name) for entry in cell.steadiness]
+        subjects += [("watch", watch.name) for watch in cell.watches]
         subjects += [("result", name) for name in cell.results]
         self._place_of = {subject: place for place, subject in enumerate(subjects)}
 
@@ -57,8 +59,11 @@ class History:
         if last is not None and not 0 < time - last < _SECONDS_KEPT:
             self._moments.clear()
         channels, steady, results = assessment.channels, assessment.steadiness, assessment.results
-        figures = np.concatenate([channels.s, steady.deviation_pct, results.error_limit_pct])
-        limits = np.concatenate([channels.s_limit, steady.limit_pct, results.limit_pct])
+        watches, gated = assessment.watches, results.percent(results.figure)
+        figures = np.concatenate([channels.s, steady.deviation_pct, watches.figure, gated])
+        limits = np.concatenate(
+            [channels.s_limit, steady.limit_pct, watches.limit, results.limit_pct]
+        )
         # A figure from the first few frames is wild, and would flatten the rest of the plot.
         if assessment.extent.frames < self._cell.window.min_frames:
             figures[:] = np.nan
@@ -72,16 +77,18 @@ class History:
         if place is None:
             return None
         check_times = np.array([moment.time for moment in self._moments])
+        figures = np.array([moment.figures[place] for moment in self._moments])
         times = np.array(judge.window.span) / float(self._cell.window.frame_rate)
         row = place - len(self._cell.channels)
         if kind == "channel":
             values = judge.window.series(place)
         elif kind == "steadiness":
             values = _percent_from_mean(judge.window.series(judge.series.steadiness.start + row))
+        elif kind == "watch":
+            times, values = check_times, figures
         else:
-            row -= len(self._cell.steadiness)
+            row -= len(self._cell.steadiness) + len(self._cell.watches)
             times, values = check_times, np.array([each.results[row] for each in self._moments])
-        figures = np.array([moment.figures[place] for moment in self._moments])
         limits = np.array([moment.limits[place] for moment in self._moments])
         return Trend(times, values, check_times, figures, limits)
 

@@ -8,8 +8,11 @@ from typing import Literal
 import numpy as np
 
 from acquisition.frames import Flags
-from config.catalogue import join, say
+from config.catalogue import Phrase, join, say
+from config.cell import Cell
+from config.watch import Bounds
 from monitors.judge import Assessment
+from monitors.runs import long_run
 from monitors.subjects import Finding
 
 Word = Literal["valid", "invalid", "incomplete"]
@@ -35,6 +38,7 @@ def word_of(assessment: Assessment) -> Word:
     failed = (
         assessment.gating & assessment.channels.outcome.failed,
         steadiness.failed,
+        assessment.watches.outcome.failed,
         results.failed,
     )
     if any(flags.any() for flags in failed):
@@ -42,6 +46,7 @@ def word_of(assessment: Assessment) -> Word:
     unknown = (
         _unjudged(assessment),
         steadiness.unknown,
+        assessment.watches.applies & assessment.watches.outcome.unknown,
         assessment.results.limited & results.unknown,
     )
     if any(flags.any() for flags in unknown) or any(_troubled_sources(assessment)):
@@ -54,7 +59,8 @@ def decide(assessment: Assessment) -> Verdict:
     if word == "valid":
         has_limits = assessment.results.limited.any()
         return Verdict(word, say("verdict.valid" if has_limits else "verdict.valid_level1"), ())
-    failures = (*_level1(assessment), *_steadiness(assessment), *_level2(assessment))
+    checks = (_level1, _steadiness, _watches, _level2)
+    failures = tuple(finding for check in checks for finding in check(assessment))
     silences = tuple(_troubled_sources(assessment))
     reasons = (*failures, *silences, *_unjudged_channels(assessment), *_unjudged_others(assessment))
     common_cause = None if failures or silences else _common_cause(assessment)
@@ -63,11 +69,13 @@ def decide(assessment: Assessment) -> Verdict:
 
 def contributors(assessment: Assessment, row: int, most: int = 3) -> list[tuple[str, float]]:
     """The parameters with the largest shares of a result's U² + B²."""
-    shares = assessment.results.budget.shares[row]
-    largest = np.argsort(-shares, kind="stable")[:most]
-    return [
-        (assessment.cell.parameters[i].name, float(shares[i])) for i in largest if shares[i] > 0
-    ]
+    largest = assessment.results.budget.largest(row, most)
+    return [(assessment.cell.parameters[column].name, share) for column, share in largest]
+
+
+def stuck_message(cell: Cell, channel: str) -> Phrase:
+    seconds = cell.window.time_of(long_run(cell.window.length))
+    return say("verdict.stuck", name=channel, seconds=seconds)
 
 
 def _level1(assessment: Assessment) -> Iterator[Finding]:
@@ -75,7 +83,10 @@ def _level1(assessment: Assessment) -> Iterator[Finding]:
     for column in np.flatnonzero(assessment.gating & checks.frozen):
         name, unit = channels[column].name, channels[column].unit.text
         reading = f"{checks.mean[column]:.7g} {unit}".strip()
-        yield Finding("frozen", "channel", name, say("verdict.frozen", name=name, reading=reading))
+        message = say("verdict.frozen", name=name, reading=reading)
+        if checks.s[column] > 0:
+            message = stuck_message(assessment.cell, name)
+        yield Finding("frozen", "channel", name, message)
     failed = np.flatnonzero(assessment.gating & checks.scatter.failed)
     for column in failed[np.argsort(-checks.scatter.ratio[failed], kind="stable")]:
         name, ratio = channels[column].name, checks.scatter.ratio[column]
@@ -94,15 +105,33 @@ def _steadiness(assessment: Assessment) -> Iterator[Finding]:
         yield Finding("steadiness", "steadiness", name, message)
 
 
+def _watches(assessment: Assessment) -> Iterator[Finding]:
+    checks = assessment.watches
+    for row in np.flatnonzero(checks.outcome.failed):
+        watch, figure, limit = assessment.cell.watches[row], checks.figure[row], checks.limit[row]
+        key = watch.rule.kind
+        if isinstance(watch.rule, Bounds):
+            key = "above" if figure > limit else "below"
+        shown = _apart(figure, limit, watch.unit.text)
+        yield Finding(
+            "watch", "watch", watch.name, say(f"verdict.watch_{key}", name=watch.name, **shown)
+        )
+
+
 def _level2(assessment: Assessment) -> Iterator[Finding]:
     checks = assessment.results
+    key = "expanded_uncertainty" if checks.gated_by_gum else "error_limit"
     for row in np.flatnonzero(checks.outcome.failed):
-        name, limit = checks.names[row], checks.limit_pct[row]
-        error = _above(checks.error_limit_pct[row], limit)
-        parts = [say("verdict.error_limit", name=name, error=error, limit=limit)]
+        name, limit_pct = checks.names[row], checks.limit_pct[row]
+        if assessment.point and name in assessment.point.absolute_limits:
+            shown = _apart(checks.figure[row], checks.limit[row], assessment.cell.results[name])
+        else:
+            figure = _above(checks.percent(checks.figure)[row], limit_pct)
+            shown = {"figure": f"{figure} %", "limit": f"{limit_pct:g} %"}
+        parts = [say(f"verdict.{key}", name=name, **shown)]
         for parameter, _ in contributors(assessment, int(row), most=1):
             parts.append(say("verdict.largest_part", parameter=parameter))
-        if 100 * checks.budget.b[row] > limit * abs(checks.value[row]):
+        if checks.bias_floor[row] > checks.limit[row]:
             parts.append(say("verdict.bias_alone"))
         yield Finding("level2", "result", name, join(parts, "sentences"))
 
@@ -144,6 +173,11 @@ def _unjudged_others(assessment: Assessment) -> Iterator[Finding]:
         name = assessment.cell.steadiness[row].name
         cause = "frozen" if steadiness.frozen[row] else "unknown"
         yield Finding("data", "steadiness", name, say(f"verdict.steadiness_{cause}", name=name))
+    watches = assessment.watches
+    for row in np.flatnonzero(watches.fed & watches.outcome.unknown):
+        name = assessment.cell.watches[row].name
+        cause = "frozen" if watches.frozen[row] else "unknown"
+        yield Finding("data", "watch", name, say(f"verdict.watch_{cause}", name=name))
     for row in np.flatnonzero(results.limited & results.outcome.unknown):
         name = results.names[row]
         message = say("verdict.result_unknown", name=name, cause=results.causes[name])
@@ -168,3 +202,10 @@ def _above(figure: float, limit: float) -> str:
     """With enough decimals that a figure over its limit never reads as equal to it."""
     decimals = next((d for d in range(2, 9) if round(figure, d) > limit), 9)
     return f"{figure:.{decimals}f}"
+
+
+def _apart(figure: float, limit: float, unit: str) -> dict[str, str]:
+    """With their unit, and to enough digits that they never read as equal."""
+    digits = next((d for d in range(4, 16) if f"{figure:.{d}g}" != f"{limit:.{d}g}"), 16)
+    pair = {"figure": figure, "limit": limit}
+    return {key: f"{float(f'{x:.{digits}g}'):.15g} {unit}".strip() for key, x in pair.items()}

@@ -1,6 +1,7 @@
 """The last frames of every series, and their statistics."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -24,11 +25,19 @@ class Extent:
         return self.frames == self.length
 
 
+class Follower(Protocol):
+    """Is given the same frames as the window, with gaps filled in as missing."""
+
+    def clear(self) -> None: ...
+
+    def add(self, values: Floats) -> None: ...
+
+
 class Window:
     """Whole blocks of frames are summarised once; only the ragged ends are summed afresh."""
 
-    def __init__(self, length: int, width: int) -> None:
-        self._length, self._width = length, width
+    def __init__(self, length: int, width: int, *followers: Follower) -> None:
+        self._length, self._width, self._followers = length, width, followers
         self._block = min(_BLOCK, length)
         self._values = np.empty((length, width))
         self._samples = np.empty((length, width), np.uint32)
@@ -40,6 +49,8 @@ class Window:
         self._pushed = 0
         self._blocks = SummaryQueue(self._width)
         self._blocks_from = self._blocks_to = 0
+        for follower in self._followers:
+            follower.clear()
 
     @property
     def span(self) -> range:
@@ -75,6 +86,8 @@ class Window:
         return np.arange(self._pushed - len(self.span), self._pushed) % self._length
 
     def _append(self, frames: Frames) -> None:
+        for follower in self._followers:
+            follower.add(frames.values)
         done = 0
         while done < len(frames):
             count = min(len(frames) - done, self._blocks_to + self._block - self._pushed)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import assert_never
 
 import numpy as np
+from numpy.typing import NDArray
 
 from config.formula.functions import COMPARISONS, FUNCTIONS, OPERATORS, Numbers, power, within
 from config.formula.syntax import Call, Chain, Choice, Name, Node, Number, children
@@ -56,7 +57,7 @@ def _path_taken(choice: Choice, values: Values) -> tuple[Node, ...]:
     return (*choice.conditions, choice.branches[-1])
 
 
-def _test(condition: Chain, values: Values) -> tuple[Numbers, Numbers]:
+def _test(condition: Chain, values: Values) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Where it holds, and where that is known: an unknown must not pass for "otherwise"."""
     sides = [evaluate(operand, values).real for operand in condition.operands]
     holds = known = np.asarray(True)

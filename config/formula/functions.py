@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Numbers = NDArray[Any]  # float64 or complex128
+Numbers = NDArray[np.inexact[Any]]  # float64 or complex128
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from acquisition.frames import Floats
+from config.formula import Numbers
 
 Complexes = NDArray[np.complex128]
 
@@ -17,7 +18,11 @@ _C = np.array([1, 0.81, 0.77, 0.76, 0.74, 0.71, 0.73, 0.76, 0.78, 0.79, 0.80, 0.
 
 @dataclass(frozen=True, slots=True)
 class ErrorBudget:
-    """An entry a result, in the result's unit. `shares` has a column a parameter; rows sum to 1."""
+    """An entry a result, in the result's unit.
+
+    `shares` of U² + B² have a column a parameter, and rows that sum to 1. `bias_shares` are the
+    part of them that is due to bias.
+    """
 
     s: Floats
     b: Floats
@@ -25,6 +30,21 @@ class ErrorBudget:
     u: Floats
     error_limit: Floats
     shares: Floats
+    bias_shares: Floats
+
+    @property
+    def u_add(self) -> Floats:
+        return self.b + self.u
+
+    @property
+    def u_rss(self) -> Floats:
+        return np.hypot(self.b, self.u)
+
+    def largest(self, row: int, most: int = 3) -> list[tuple[int, float]]:
+        """The columns with the largest shares of a result, and those shares."""
+        shares = self.shares[row]
+        columns = np.argsort(-shares, kind="stable")[:most].tolist()
+        return [(column, float(shares[column])) for column in columns if shares[column] > 0]
 
 
 def complex_steps(values: Floats) -> Complexes:
@@ -35,9 +55,14 @@ def complex_steps(values: Floats) -> Complexes:
     return values[:, None] + 1j * _STEP * np.eye(len(values))
 
 
-def sensitivities(results: Complexes) -> Floats:
+def sensitivities(results: Numbers) -> Floats:
     """θ = ∂Y/∂x, from a model's results on `complex_steps`."""
-    return results.imag / _STEP
+    return np.asarray(results.imag / _STEP, np.float64)
+
+
+def weighted(theta: Floats, figures: Floats) -> Floats:
+    """θi · figure i. A parameter that a result does not use adds nothing, even if it is unknown."""
+    return np.where(theta != 0, theta * figures, 0.0)
 
 
 def t95(dof: Floats) -> Floats:
@@ -63,17 +88,13 @@ def error_limit(s: Floats, b: Floats, u: Floats) -> Floats:
 
 def propagate(theta: Floats, s: Floats, dof: Floats, b: Floats) -> ErrorBudget:
     """Combine independent parameters' S, ν and B. `theta` has a row a result."""
-    # A parameter that a result does not use adds nothing to it, even if it is unknown.
-    used = theta != 0
-    variances = np.where(used, (theta * s) ** 2, 0.0)
-    biases = np.where(used, (theta * b) ** 2, 0.0)
+    variances, biases = weighted(theta, s) ** 2, weighted(theta, b) ** 2
     result_s, result_b = np.sqrt(variances.sum(axis=1)), np.sqrt(biases.sum(axis=1))
     result_dof = welch_satterthwaite(variances, dof)
     t = t95(result_dof)
     u = t * result_s
     weights = biases + (t * t)[:, None] * variances
     total = weights.sum(axis=1, keepdims=True)
-    shares = weights / np.where(total > 0, total, np.nan)
-    return ErrorBudget(
-        result_s, result_b, result_dof, u, error_limit(result_s, result_b, u), shares
-    )
+    total[total == 0] = np.nan
+    limit = error_limit(result_s, result_b, u)
+    return ErrorBudget(result_s, result_b, result_dof, u, limit, weights / total, biases / total)

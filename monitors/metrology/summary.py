@@ -3,6 +3,7 @@
 Nothing is ever subtracted from a running sum: one huge value would leave its rounding behind.
 """
 
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +54,14 @@ class Summary:
             np.minimum(self.low, other.low),
             np.maximum(self.high, other.high),
         )
+
+    def revised(self, series: Integers, values: Floats) -> "Summary":
+        """With these series summarised afresh from `values`. Their sample counts stand."""
+        fresh = Summary.of(values, np.zeros((0, len(series)), np.uint32))
+        revised = deepcopy(self)
+        for figure in ("n", "centre", "squares", "low", "high"):
+            getattr(revised, figure)[series] = getattr(fresh, figure)
+        return revised
 
     def __getitem__(self, series: slice) -> "Summary":
         return Summary(

@@ -52,7 +52,7 @@ def test_an_mqtt_url_names_a_broker_and_a_topic():
         ("F_delta =", "F_delt =", "line 53, parameters.F_delt", 'mean "F_delta"'),
         ('["TWALL"]', '["T_WALL"]', "line 44, parameters.T_wall.channels", 'mean "TWALL"'),
         ('["N2"]', '["n2"]', "line 64, steadiness.N2.channels", 'mean "N2"'),
-        ('"12 daN"', '"12 kg"', "line 45, parameters.F_m.bias", "kN or lbf, or %"),
+        ('"12 daN"', '"12 kg"', "line 45, parameters.F_m.bias", "kN or lbf, or per cent"),
         ("rate = 10", "rate = 0.5", "line 31, sources.ex1048.rate", "30 samples a window"),
         ('"60 N"', '"60 lb"', "line 53, parameters.F_delta.value", "N, daN, kN or lbf"),
         ('["FM"]', '["WF"]', "line 45, parameters.F_m.channels", "a force is needed"),

@@ -76,7 +76,9 @@ def assert_matches_case(record, case):
     for part in ("channels", "steadiness", "results"):
         assert list(record[part]) == list(expected[part])
         for name, fields in expected[part].items():
-            fields.pop("gum", None)
+            gum = fields.pop("gum", {})
+            found = {key: record[part][name]["gum"][key] for key in gum}
+            assert found == pytest.approx(gum, rel=1e-6, abs=0), name
             for field, value in fields.items():
                 wanted = pytest.approx(value, rel=1e-6, abs=0) if type(value) is float else value
                 assert record[part][name][field] == wanted, (name, field)
