@@ -32,11 +32,18 @@ DATE = (
 _STAMP = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?P<date>{DATE})?"
     r"(?:(?(date)(?:[T_]|,?\s+))(?P<before>[上下]午)? ?"
-    r"(?P<a>\d{1,4}):(?P<b>[0-5]\d)(?::(?P<c>[0-5]\d|60))?(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))?"
-    r"\s?(?P<after>[ap]m)?\s?(?P<zone>Z|UTC|GMT)?(?P<offset>[+-]\d\d(?::?\d\d)?)?)?",
+    r"(?P<a>\d{1,4}):(?P<b>[0-5]?\d)(?::(?P<c>[0-5]?\d|60))?(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))?"
+    r"\s?(?P<after>[ap]m)?\s?(?P<zone>Z|UTC|GMT)?(?P<offset>[+-]\d\d(?::?\d\d)?)?"
+    r"(?: ?[a-z]{2,3}T)?)?",  # a zone's name is no use: CST is in China and in America
     re.I,
 )
-_BASIC_ISO = re.compile(r"(\d{8}[T_]\d\d)(\d\d)(\d\d)")
+# Rarer spellings, and how to put them in the usual order.
+_RESPELLINGS = (
+    (re.compile(r"(\d{8}[T_]\d\d)(\d\d)(\d\d.*)"), r"\1:\2:\3"),
+    (re.compile(r"([a-z]{3} [a-z]{3}) +(\d\d?) ([\d:.]+) (\d{4})", re.I), r"\1 \2 \4 \3"),
+    (re.compile(rf"(\d\d?:[\d:.,]+(?: [ap]m)?) ({DATE})", re.I), r"\2 \1"),
+    (re.compile(r"\d+ days? (.*)"), r"\1"),
+)
 _EPOCH = date(1970, 1, 1)
 
 
@@ -55,9 +62,8 @@ class Stamp:
 
 
 def parse_stamp(text: str) -> Stamp | None:
-    if ":" not in text:
-        text = _BASIC_ISO.sub(r"\1:\2:\3", text)
-    match = _STAMP.fullmatch(text)
+    respelled = (found.expand(to) for form, to in _RESPELLINGS if (found := form.fullmatch(text)))
+    match = _STAMP.fullmatch(text) or _STAMP.fullmatch(next(respelled, ""))
     if not match or not (match["date"] or match["a"]):
         return None
     day, before, a, b, c, digits, after, zone, offset = match.groups()
@@ -79,24 +85,25 @@ def parse_stamp(text: str) -> Stamp | None:
 @lru_cache(maxsize=64)
 def midnight(written: str, order: DateOrder | None) -> int:
     """Unix seconds at the start of a date. `order` matters only if it could be read two ways."""
-    readings = _readings(written)
-    if len(set(readings.values())) > 1 and order is None:
-        raise AmbiguousDateError(written)
-    if order is not None and _needs_order(written):
-        readings = {order: readings[order]} if order in readings else {}
-    if not readings:
-        raise ValueError(written)
-    return (next(iter(readings.values())) - _EPOCH).days * DAY
+    orders = (order,) if order else ("dmy", "mdy")
+    days = {
+        day
+        for each, day in _readings(written).items()
+        if each in orders or not _needs_order(written)
+    }
+    if len(days) != 1:
+        raise (AmbiguousDateError if days else ValueError)(written)
+    return (days.pop() - _EPOCH).days * DAY
 
 
 def find_date_order(dates: Iterable[str]) -> DateOrder | None:
-    """The one order in which all can be read. Those who write dots put the day first."""
+    """The order that all allow. Those who write dots put the day first; few put a short year so."""
     open_dates = [written for written in set(dates) if _needs_order(written)]
     orders: list[DateOrder] = ["dmy", "mdy", "ymd"]
     possible = [order for order in orders if all(order in _readings(each) for each in open_dates)]
     if open_dates and "dmy" in possible and all("." in written for written in open_dates):
         return "dmy"
-    return possible[0] if len(possible) == 1 else None
+    return None if possible[:2] == orders[:2] else next(iter(possible), None)
 
 
 def _needs_order(written: str) -> bool:

@@ -11,8 +11,10 @@ from acquisition.frames import Flags, Floats, Integers
 from config.cell import WindowRules
 from config.headings import seconds_in
 from config.sources.source import exact_rate
+from config.stamps import DAY
 from config.table import Block, Column, Table
 
+_NEAR_MIDNIGHT = 600  # s
 _COUNT_ROWS = "To count rows instead, give --time-column none and --rate."
 
 
@@ -95,7 +97,7 @@ class Clock:
         self._step = 1 / float(self._pace.rate)
         is_text = self._time and not self._time.is_numeric
         self._stamps = StampReader(self._table, self._time) if self._time and is_text else None
-        self._rows = 0
+        self._rows = self._days = 0
         self._first: float | None = None
         self._last, self._repeats = -np.inf, 0
         self._last_row: Floats | None = None
@@ -108,11 +110,21 @@ class Clock:
             return self._pace.first + rows * self._step, np.ones(len(rows), np.bool_)
         times = self._stamps(block) if self._stamps else self._scale(block.numbers[:, -1])
         kept = ~np.isnan(times)
+        if not self._stamps:
+            times[kept] = self._past_midnight(times[kept])
         self._table.leave_out("no time", block.lines[~kept].tolist())
         self._require_order(times[kept], block.lines[kept])
         if not self._pace.coarse and kept.any():
             kept[kept] = ~self._copies(times[kept], block.numbers[kept], block.lines[kept])
         return self._spread(times[kept]) if kept.any() else times[kept], kept
+
+    def _past_midnight(self, times: Floats) -> Floats:
+        """Seconds of the day, or Excel's fractions of one, start again from zero."""
+        before = np.concatenate([[self._last - self._days * DAY], times[:-1]])[: len(times)]
+        wraps = (before > DAY - _NEAR_MIDNIGHT) & (before <= DAY) & (times < _NEAR_MIDNIGHT)
+        days = self._days + np.cumsum(wraps)
+        self._days += int(wraps.sum())
+        return times + days * DAY
 
     def _require_order(self, times: Floats, lines: Integers) -> None:
         column = self._time.column if self._time else None

@@ -104,9 +104,16 @@ class DelimitedTable(GridTable):
         if self._separator == " ":
             names = self._between_spaces(header.names, names, header.width)
             units = units[1:] if units[:1] == [""] else units
+        elif len(names) > max(len(row.cells) for row in body) == len(list(filter(None, names))):
+            names, units = list(filter(None, names)), list(filter(None, units))  # lined up by eye
+            if units and len(units) != len(names):
+                raise self.error(
+                    header.names.line, None, "the units do not line up with the names."
+                )
         # R and pandas write no heading over their row numbers.
         counted = [row.cells[0] for row in body[:3]] in (["0", "1", "2"], ["1", "2", "3"])
-        if counted and self._separator != "," and len(names) + 1 == header.width:
+        could_be_split = self._separator == "," and self._first_lines[body[0].line - 1][0] != '"'
+        if counted and not could_be_split and len(names) + 1 == header.width:
             names, units = ["", *names], ["", *units] if units else []
         if self._separator == " " and header.units and len(units) != len(names):
             cause = "between spaces, each column needs a unit. Write - for none."
@@ -116,7 +123,7 @@ class DelimitedTable(GridTable):
     def _between_spaces(self, row: Row, names: list[str], width: int) -> list[str]:
         if len(names) > width and (not names[0] or names[0].endswith(":")):
             names = names[1:]
-        if len(names) <= width or self._is_of_text:
+        if len(names) <= width or not width or self._is_of_text:
             return names
         if width == 1:
             return [" ".join(names)]

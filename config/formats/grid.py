@@ -16,7 +16,7 @@ _FEWEST_ALIKE = 50
 _LIKE_DATA = re.compile(r'"|[+-]?[.,]?\d')
 _SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|mean|average|avg|std ?dev|summe|gesamt|mittelwert"
-    r"|合计|总计|平均值?):?"
+    r"|合计|总计|平均值?)"
 )
 
 
@@ -30,8 +30,9 @@ class GridTable(Table):
         body = [row for row in rows if row.line >= header.start]
         names, units = self._headings(header, body)
         self._width = len(names)
-        above = (row for row in rows if row.line < header.start)
-        self._above = {_key(row) for row in above if "text" in map(self.kind_of, row.cells)}
+        above = [row for row in rows if row.line < header.start]
+        self._above = set(map(_key, above))
+        self._labels = {row.cells[0] for row in above if row.line < (self.header_line or 0)}
         self._sorted_names = sorted(_key(header.names)) if header.names else []
         leading = [self.kind_of(row.cells[0]) for row in body]
         self._leads_with_values = 2 * leading.count("text") < len(leading) - leading.count("empty")
@@ -99,23 +100,30 @@ class GridTable(Table):
     def _aside(self, row: Row) -> str | None:
         """What a row is, if it is not data."""
         first = row.cells[0]
-        if _key(row) in self._above:
+        if _key(row) in self._above and self._is_unlike_data(row):
             return "the header again"
         if _LIKE_DATA.match(first) or self.kind_of(first) != "text":
             return None
         if sorted(_key(row)) == self._sorted_names:  # in another order, which must not pass
             return None
+        if self._leads_with_values and first in self._labels:  # details above a joined file
+            return "the header again"
         alone = not any(row.cells[1:])
         # Under a column of names a full row is data: a channel may be "#1 bearing".
         if is_commented(row) and (alone or self._leads_with_values or first.startswith("# ")):
             return "a comment"
         if alone and self._leads_with_values and self._width > 1:
             return "a remark"
-        return "a summary" if _SUMMARY.fullmatch(fold(first)) and self._sums_up(row) else None
+        return "a summary" if self._sums_up(row) else None
 
     def _sums_up(self, row: Row) -> bool:
         """A channel named Total has its source and unit beside it."""
-        return "text" not in map(self.kind_of, row.cells[1:])
+        label = fold(row.cells[0]).rstrip(":")
+        named = _SUMMARY.fullmatch(label) or (self._leads_with_values and label in ("min", "max"))
+        return bool(named) and "text" not in map(self.kind_of, row.cells[1:])
+
+    def _is_unlike_data(self, row: Row) -> bool:
+        return len(row.cells) < self._width or "text" in map(self.kind_of, row.cells)
 
     def _wrong_width(self, row: Row, cells: int) -> InputError:
         whose = "the header" if self.header_line else "the table"

@@ -84,7 +84,7 @@ class HeaderFinder:
         if not sections:
             names = max(self._rows, key=lambda row: (not is_commented(row), filled_width(row)))
             return self._below(names, lenient=False)
-        longest = max(sections, key=lambda section: (len(section.data), bool(section.names)))
+        longest = max(sections, key=lambda s: (self._is_timed(s), len(s.data), bool(s.names)))
         section = next(each for each in sections if self._opens_table(each, longest))
         if not section.names:
             return Header(None, None, self._first_line(section.data[0]), self._widest)
@@ -105,12 +105,17 @@ class HeaderFinder:
     def _opens_table(self, section: _Section, longest: _Section) -> bool:
         if section is longest or not section.names:
             return section is longest
+        if self._is_timed(longest) and not self._is_timed(section):
+            return False
         above = {tuple(row.cells) for row in longest.names}
         if len(section.data) >= _FEWEST_ROWS or tuple(section.names[-1].cells) in above:
             return True
         # In a lone column, a word among the first readings looks just like a header.
         shapes = map(self._digits, longest.data)
         return len(self._numeric) == 1 and self._digits(section.data[0]) in shapes
+
+    def _is_timed(self, section: _Section) -> bool:
+        return any(map(self._names_time, section.names))
 
     def _digits(self, row: Row) -> str:
         return re.sub(r"\d", "0", row.cell(self._numeric[0]))

@@ -109,6 +109,8 @@ def find_separator(lines: Sequence[str], kind_of: Callable[[str], Kind]) -> str 
 
     marks = [each for each in "\t;|," if parted(each) > 0.5 or each in "".join(last[-1:])]
     best = max(marks, key=lambda each: (values(each), parted(each)), default=" ")
+    if best == "\t" and _only_numbers_have_tabs(lines, kind_of):
+        return " "
     if best != ",":
         return best if parted(best) > 0.5 or values(best) >= values(" ") else " "
     # Commas in data that also reads well between spaces may be decimal. The header decides.
@@ -120,6 +122,13 @@ def find_separator(lines: Sequence[str], kind_of: Callable[[str], Kind]) -> str 
     if above:
         return "," if "," in above[-1] else " "
     return " " if parted(" ") > 0.5 else None
+
+
+def _only_numbers_have_tabs(lines: Sequence[str], kind_of: Callable[[str], Kind]) -> bool:
+    """As under a header that was typed with spaces."""
+    tabbed = [line for line in lines if "\t" in line][:_LAST_LINES]
+    kinds = {kind_of(cell.strip()) for line in tabbed for cell in line.split("\t")}
+    return "\t" not in lines[0] and kinds == {"number"}
 
 
 def _words(line: str) -> list[str]:

@@ -67,6 +67,10 @@ def stamps(pattern, cut=None, start=START):
         ("time", stamps("%M:%S.%f", -5), 3570),
         ("time", stamps("%Y-%m-%d %H:%M:%S"), UNIX),
         ("time", stamps("%H:%M:%S", start=START + timedelta(seconds=0.6)), 86370.6),
+        ("time", [round(86370 + n / 5, 1) % 86400 for n in range(300)], 86370),
+        ("time", stamps("%a %b %d %H:%M:%S %Y"), UNIX),
+        ("time", stamps("%H:%M:%S.%f %d/%m/%y"), UNIX),
+        ("time", stamps("%Y-%m-%d %H:%M:%S.%f CST"), UNIX),
         ("time", [n // 5 for n in range(300)], 0),
     ],
 )
