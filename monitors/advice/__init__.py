@@ -2,10 +2,11 @@
 
 from itertools import chain, islice
 
-from monitors.advice.advice import Advice, advice_record
+from monitors.advice.advice import Advice, advice_record, columns_of
 from monitors.advice.data import advise_on_data, advise_on_frozen
 from monitors.advice.disturbances import advise_on_disturbances
 from monitors.advice.results import advise_on_results
+from monitors.advice.watches import advise_on_watches
 from monitors.judge import Assessment
 from monitors.verdict import Verdict, decide
 from monitors.window import Window
@@ -25,8 +26,9 @@ def advise(
     reasons = (verdict or decide(assessment)).reasons
     disturbances = list(advise_on_disturbances(assessment, window, reasons))
     pieces = chain(
-        advise_on_frozen(assessment, window, reasons),
+        advise_on_frozen(assessment, window, columns_of(assessment, reasons, "frozen")),
         disturbances,
+        advise_on_watches(assessment, reasons),
         advise_on_results(assessment, reasons, disturbances),
         advise_on_data(assessment, window, reasons),
     )

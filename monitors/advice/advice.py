@@ -12,7 +12,7 @@ from monitors.subjects import Check, Finding, SubjectKind
 Look = Literal["drift", "step", "spike", "oscillation", "noise", "unclear"]
 Kind = (
     Look
-    | Literal["frozen", "bias", "error_limit", "undefined"]
+    | Literal["frozen", "watch", "offset", "bias", "error_limit", "undefined"]
     | Literal["waiting", "silent", "clock", "valve", "lost_samples", "no_readings"]
     | Literal["filling", "no_baseline"]
 )
@@ -77,3 +77,9 @@ def also(names: Sequence[str], most: int = 6) -> str | None:
     if len(names) > most:
         return say("advice.also_more", names=join(names[:most]), more=len(names) - most)
     return say("advice.also", names=join(names)) if names else None
+
+
+def undefined(kind: SubjectKind, name: str, others: Sequence[str]) -> Advice:
+    """For a figure that means nothing although its data is whole."""
+    message = say("advice.undefined")
+    return Advice(kind, name, "undefined", "unclear", message, also(others), tuple(others))

@@ -14,22 +14,22 @@ from monitors.advice.advice import (
     columns_of,
     seconds_to_leave,
     subjects_of,
+    undefined,
     with_countdown,
 )
 from monitors.advice.fits import running
 from monitors.judge import Assessment
+from monitors.runs import long_run
 from monitors.subjects import Finding
 from monitors.window import Window
 
 _CALM = 3  # s without a loss before it is called over
-_LONG_RUN = 30  # frames of one reading
 _SURE = 6  # frames' worth of samples that would have gone since, had the loss gone on
 
 
 def advise_on_frozen(
-    assessment: Assessment, window: Window, reasons: Sequence[Finding]
+    assessment: Assessment, window: Window, frozen: Sequence[int]
 ) -> Iterator[Advice]:
-    frozen = columns_of(assessment, reasons, "frozen")
     for source, columns, is_whole in _by_source(assessment, frozen):
         name, *others = _names(assessment.cell, columns)
         culprit: Culprit = "source" if is_whole else "probe"
@@ -75,8 +75,14 @@ def advise_on_data(
     yield from _losses(assessment, window, losing)
     if short and not losing:
         yield _filling(assessment, short[0])
-    if not (troubled or unjudged):
-        yield from _undefined(reasons)
+    unknown = [each for each in reasons if each.check == "data"]
+    frozen = assessment.needed & checks.frozen
+    if unknown:  # one that is only watched fails nothing, but leaves its watch unknown
+        watched = np.flatnonzero(frozen & ~assessment.gating).tolist()
+        yield from advise_on_frozen(assessment, window, watched)
+    if unknown and not (troubled or unjudged or frozen.any()):
+        first, *rest = unknown
+        yield undefined(first.subject_kind, first.subject, [each.subject for each in rest])
 
 
 def _sources(assessment: Assessment, troubled: Sequence[str]) -> Iterator[Advice]:
@@ -128,7 +134,7 @@ def _thaw_clears_in(assessment: Assessment, window: Window, column: int) -> floa
     series = window.series(column)
     stops = np.flatnonzero(np.diff(series, append=np.nan) != 0) + 1
     lengths = np.diff(stops, prepend=0)
-    stop = int(stops[lengths >= min(_LONG_RUN, lengths.max())][-1])
+    stop = int(stops[lengths >= min(long_run(assessment.extent.length), lengths.max())][-1])
     moving = assessment.cell.window.time_of(int(np.isfinite(series[stop:]).sum()))
     return seconds_to_leave(assessment, stop) if moving >= _CALM else None
 
@@ -140,14 +146,6 @@ def _filling(assessment: Assessment, column: int) -> Advice:
     message = say("advice.filling", seconds=math.ceil(seconds))
     name = assessment.cell.channels[column].name
     return Advice("channel", name, "filling", "unclear", message, clears_in=seconds)
-
-
-def _undefined(reasons: Sequence[Finding]) -> Iterator[Advice]:
-    """What cannot be computed although its data is whole."""
-    for kind in dict.fromkeys(each.subject_kind for each in reasons if each.check == "data"):
-        name, *others = subjects_of(reasons, "data", kind)
-        message = say("advice.undefined")
-        yield Advice(kind, name, "undefined", "unclear", message, also(others), tuple(others))
 
 
 def _by_source(

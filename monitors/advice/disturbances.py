@@ -39,7 +39,8 @@ class _Suspect:
 def advise_on_disturbances(
     assessment: Assessment, window: Window, reasons: Sequence[Finding]
 ) -> Iterator[Advice]:
-    suspects = list(_suspects(assessment, reasons))
+    frozen = set(columns_of(assessment, reasons, "frozen"))  # these have their advice already
+    suspects = [each for each in _suspects(assessment, reasons) if each.column not in frozen]
     if not suspects:
         return
     cell = assessment.cell

@@ -44,7 +44,8 @@ class Panel:
             values = np.add.reduceat(values, starts) / np.sqrt(np.maximum(count, 1))
             self._present = count > 0
         self._series = values
-        self._usable = (checks.n >= _FEWEST_ROWS * self.stride) & ~checks.frozen
+        self._usable = checks.n >= _FEWEST_ROWS * self.stride
+        self._frozen = checks.frozen
 
     def examine(self, lead: int) -> tuple[Shape, Evidence]:
         proof, hint = np.zeros((2, len(self._failing)), np.bool_)
@@ -58,7 +59,7 @@ class Panel:
         # A channel that was left out is quiet if it passes, and otherwise unknown.
         known = ~self._failing
         known[self.columns] = True
-        return shape, Evidence(proof, hint, known & self._usable)
+        return shape, Evidence(proof, hint, known & self._usable & ~self._frozen)
 
 
 def _own_scatter(values: Floats) -> Floats:

@@ -7,12 +7,13 @@ import numpy as np
 
 from config.catalogue import join, say
 from config.cell import Parameter
-from monitors.advice.advice import Advice, Remedy, also, subjects_of
+from monitors.advice.advice import Advice, Kind, Remedy, also, subjects_of, undefined
 from monitors.judge import Assessment
+from monitors.level2 import ResultChecks
 from monitors.subjects import Finding
 from monitors.verdict import contributors
 
-_RANKED = 5
+_RANKED, _LEAST_SHARE = 5, 0.005
 _LOW_IN_RANGE = 0.3  # of the range's larger end
 
 
@@ -21,26 +22,36 @@ def advise_on_results(
 ) -> Iterator[Advice]:
     """Results that owe most to the same parameter share one piece."""
     checks = assessment.results
-    by_cause: dict[tuple[str, bool], list[int]] = {}
+    by_cause: dict[tuple[Kind, str], list[int]] = {}
     for row in map(checks.names.index, subjects_of(reasons, "level2", "result")):
-        bias_alone = 100 * checks.budget.b[row] > checks.limit_pct[row] * abs(checks.value[row])
-        # Otherwise the scatter that tips it over has its advice already.
-        if bias_alone or not disturbances:
-            ((largest, _),) = contributors(assessment, row, 1)
-            by_cause.setdefault((largest, bool(bias_alone)), []).append(row)
-    for (_, bias_alone), (row, *others) in by_cause.items():
-        yield _advice(assessment, row, bias_alone, tuple(checks.names[each] for each in others))
+        shares = contributors(assessment, row, 1)
+        # A result with an absolute limit, such as a difference, may well be near zero.
+        is_relative = assessment.point and checks.names[row] in assessment.point.limits_pct
+        if not shares or (is_relative and checks.figure[row] > checks.magnitude[row]):
+            by_cause.setdefault(("undefined", ""), []).append(row)
+        elif checks.bias_floor[row] > checks.limit[row]:
+            by_cause.setdefault(("bias", shares[0][0]), []).append(row)
+        elif not disturbances:  # or the scatter that tips it over has its advice already
+            by_cause.setdefault(("error_limit", shares[0][0]), []).append(row)
+    for (kind, _), (row, *rest) in by_cause.items():
+        others = tuple(checks.names[each] for each in rest)
+        if kind == "undefined":
+            yield undefined("result", checks.names[row], others)
+        else:
+            yield _advice(assessment, row, kind, others)
 
 
-def _advice(assessment: Assessment, row: int, bias_alone: bool, others: tuple[str, ...]) -> Advice:
-    budget, shares = assessment.results.budget, contributors(assessment, row, _RANKED)
-    name, share = shares[0]
+def _advice(assessment: Assessment, row: int, kind: Kind, others: tuple[str, ...]) -> Advice:
+    checks = assessment.results
+    first, *rest = contributors(assessment, row, _RANKED)
+    shares = [first, *(each for each in rest if each[1] >= _LEAST_SHARE)]
+    name, share = first
     parameter = next(each for each in assessment.cell.parameters if each.name == name)
-    is_scatter = not bias_alone and budget.u[row] > budget.b[row]
+    is_scatter = kind != "bias" and _is_mostly_scatter(checks, row)
     remedy = None if is_scatter else _remedy(assessment, parameter)
     action = say(f"advice.remedy_{remedy or ('steady' if is_scatter else 'remeasure')}")
     message = say(
-        "advice.bias" if bias_alone else "advice.error_limit",
+        f"advice.{kind}",
         parameter=name,
         percent=100 * share,
         action=action,
@@ -49,8 +60,8 @@ def _advice(assessment: Assessment, row: int, bias_alone: bool, others: tuple[st
     detail = filter(None, (say("advice.ranking", shares=ranking), also(others)))
     return Advice(
         "result",
-        assessment.results.names[row],
-        "bias" if bias_alone else "error_limit",
+        checks.names[row],
+        kind,
         "unclear" if remedy is None else "probe",
         message,
         join(detail, "sentences"),
@@ -60,8 +71,14 @@ def _advice(assessment: Assessment, row: int, bias_alone: bool, others: tuple[st
     )
 
 
+def _is_mostly_scatter(checks: ResultChecks, row: int) -> bool:
+    if checks.gated_by_gum:
+        return bool(checks.gum.s[row] > checks.gum.b[row])
+    return bool(checks.budget.u[row] > checks.budget.b[row])
+
+
 def _remedy(assessment: Assessment, parameter: Parameter) -> Remedy | None:
-    """By what is measured, and where in its range it reads. None of the five suits a constant."""
+    """By what is measured, and where in its range it reads. None of the five suits the rest."""
     if not parameter.columns:
         return None
     channel = assessment.cell.channels[parameter.columns[0]]

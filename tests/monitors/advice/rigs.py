@@ -1,6 +1,7 @@
 """A cell of two sources, each with two rakes of four probes, whose channels have an S0 of 1."""
 
 import numpy as np
+from msgspec.structs import replace
 
 from monitors.advice import advise
 from monitors.inputs import SelectPoint, SetBaseline
@@ -39,7 +40,8 @@ def rows_with(*faults):
 def judged(rows, cell=CELL, *, baseline=True):
     judge = Judge(cell)
     if baseline:
-        judge.apply(SetBaseline(baseline_of(*[1] * len(cell.channels))))
+        count = len(cell.channels)
+        judge.apply(SetBaseline(replace(baseline_of(*[1] * count), repeats=(0.0,) * count)))
     judge.apply(frames_of(cell, rows))
     return judge
 

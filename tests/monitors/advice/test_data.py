@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from monitors.inputs import SourceChange
-from tests.monitors.advice.rigs import advice_of, during, judged, noise, rows_with
+from tests.monitors.advice.rigs import advice_of, during, judged, judged_case, noise, rows_with
+from tests.support.cells import column_of, frames_of, reference_rows
 
 
 def summary(judge):
@@ -17,6 +18,13 @@ def test_frozen_channels(columns, culprit, shared):
     rows[:, columns] = 5
     (advice,) = advice_of(judged(rows))
     assert (advice.kind, advice.culprit, len(advice.shared_by)) == ("frozen", culprit, shared)
+
+
+def test_a_channel_that_was_stuck_for_a_while_counts_down():
+    rows = rows_with()
+    rows[100:250, 0] = 1000
+    (advice,) = advice_of(judged(rows))
+    assert (advice.kind, advice.clears_in) == ("frozen", 25)
 
 
 @pytest.mark.parametrize("state", ["waiting", "silent", "clock", "valve"])
@@ -57,3 +65,11 @@ def test_a_filling_window_counts_down_to_its_coverage():
 def test_no_baseline():
     (advice,) = advice_of(judged(rows_with(), baseline=False))
     assert advice.message == "Capture a baseline, or load one."
+
+
+def test_a_frozen_channel_that_is_only_watched(reference):
+    rows = reference_rows("cruise-steady")
+    rows[:, column_of(reference, "N2")] = 12_000
+    judge = judged_case(reference, "steady")
+    judge.apply(frames_of(reference, rows, first=len(rows)))
+    assert summary(judge) == [("N2", "frozen", "probe")]

@@ -65,6 +65,7 @@ def test_a_cell_loads_without_its_secrets_but_cannot_notify(
         (f'targets = ["json://127.0.0.1/{SECRET}"]', "names of environment variables"),
         (f'mqtt.url = "mqtt://u:{SECRET}@127.0.0.1/t"', "cannot hold a user or password"),
         ('mqtt.url = "mqtt://127.0.0.1"', "mqtt://host:port/topic"),
+        (f'mqtt = {{url = "mqtt://127.0.0.1/t", password = "{SECRET}"}}', '"password_env"'),
         ('mqtt.url = "tcp://127.0.0.1:1883"', "mqtt://host:port/topic"),
         ('mqtt.url = "mqtt://127.0.0.1/a/#"', "wildcard"),
         ('mqtt.url = "mqtt://127.0.0.1/$SYS"', "mqtt://host:port/topic"),
