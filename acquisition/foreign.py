@@ -124,8 +124,8 @@ def _bare_number(payload: bytes, channel: str) -> float:
 def _parse_json(payload: bytes) -> object:
     check_json(payload)
     try:
-        return json.loads(payload.decode("utf-8-sig", "replace").rstrip("\0"))
-    except ValueError as error:
+        return json.loads(payload.decode(json.detect_encoding(payload), "replace").rstrip("\0"))
+    except (ValueError, RecursionError) as error:
         raise unreadable(error) from None
 
 

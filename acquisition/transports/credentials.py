@@ -1,13 +1,13 @@
 """Secrets and keys, read each time that a connection is made. No error repeats one."""
 
 import os
+import re
 import ssl
 import struct
 from dataclasses import dataclass
 from pathlib import Path
 
 import zmq
-from zmq.auth import load_certificate
 from zmq.utils import z85
 
 from config.access import CurveKeys, MqttAccess
@@ -15,7 +15,7 @@ from config.catalogue import Phrase, say
 from config.errors import InputError
 from config.text import read_text
 
-_KEY_LENGTH = 40  # characters of Z85
+_CURVE_KEY = re.compile(r"""^\s*(public|secret)-key\s*=\s*["']?([!#-&(-~]{40})["']?\s*$""", re.M)
 
 
 class CredentialError(Exception):
@@ -58,14 +58,14 @@ def curve_options(keys: CurveKeys) -> dict[int, bytes]:
 
 
 def read_key_pair(key: str, path: Path) -> tuple[bytes, bytes | None]:
-    _require_file(key, path)
+    """The public and the secret key of a ZeroMQ certificate."""
+    found = {half: text.encode() for half, text in _CURVE_KEY.findall(_text(key, path))}
     try:
-        pair = load_certificate(path)
-        if all(len(each) == _KEY_LENGTH and z85.decode(each) for each in pair if each is not None):
-            return pair
-    except (OSError, ValueError, KeyError, struct.error):
-        pass
-    raise CredentialError(key, say("sources.not_a_curve_key", file=path))
+        for each in found.values():
+            z85.decode(each)
+        return found["public"], found.get("secret")
+    except (KeyError, struct.error):
+        raise CredentialError(key, say("sources.not_a_curve_key", file=path)) from None
 
 
 def read_secret_key(key: str, path: Path) -> bytes:
@@ -80,24 +80,25 @@ def _password(access: MqttAccess) -> str | None:
         return _variable("password_env", access.password_env)
     if access.password_file is None:
         return None
-    _require_file("password_file", access.password_file)
-    try:
-        password = read_text(access.password_file).text.rstrip("\n")
-    except InputError:
-        password = ""
-    if not password or "\n" in password:
+    lines = [
+        line for line in _text("password_file", access.password_file).split("\n") if line.strip()
+    ]
+    if len(lines) != 1:
         raise CredentialError(
             "password_file", say("sources.no_password", file=access.password_file)
         )
-    return password
+    return lines[0]
 
 
 def _tls_context(access: MqttAccess) -> ssl.SSLContext:
-    for key in ("ca_file", "cert_file", "key_file"):
-        if path := getattr(access, key):
+    authorities = None
+    if access.ca_file:  # never empty, which would mean the system's; and OpenSSL takes only ASCII
+        authorities = _text("ca_file", access.ca_file).encode("ascii", "ignore").decode() + "\n"
+    for key, path in (("cert_file", access.cert_file), ("key_file", access.key_file)):
+        if path:
             _require_file(key, path)
     try:
-        context = ssl.create_default_context(cafile=access.ca_file)
+        context = ssl.create_default_context(cadata=authorities)
     except OSError:
         raise CredentialError("ca_file", say("sources.not_pem", file=access.ca_file)) from None
     context.sslsocket_class = _ClosingSocket
@@ -117,6 +118,15 @@ def _variable(key: str, name: str) -> str:
     if not (value := os.environ.get(name)):
         raise CredentialError(key, say("sources.no_variable", name=name))
     return value
+
+
+def _text(key: str, path: Path) -> str:
+    """Empty for what is not text: the reader's own error might quote it."""
+    _require_file(key, path)
+    try:
+        return read_text(path).text
+    except InputError:
+        return ""
 
 
 def _require_file(key: str, path: Path) -> None:

@@ -105,6 +105,12 @@ def test_values_are_found_at_their_paths(keys, document):
     assert (gateway.rows(), gateway.messages[0].t) == ([[1, 2]], T0 + 3)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_json_is_read_in_any_encoding_that_leaves_the_paths_alone(encoding):
+    payload = '{"A": 1, "B": 2, "unit": "°C"}'.encode(encoding)
+    assert Gateway(OBJECT).send("all", payload).rows() == [[1, 2]]
+
+
 def test_one_reading_a_message_on_one_topic_makes_whole_rows():
     gateway = Gateway(OBJECT + 'value = "[tag={channel}].v"')
     gateway.send("all", {"tag": "B", "v": 2}).send("all", {"tag": "A", "v": 1})

@@ -9,6 +9,12 @@ import pytest
 import trustme
 import zmq
 import zmq.asyncio
+from cryptography.hazmat.primitives.serialization import (
+    BestAvailableEncryption,
+    Encoding,
+    PrivateFormat,
+    load_pem_private_key,
+)
 from zmq.auth import create_certificates, load_certificate
 from zmq.auth.asyncio import AsyncioAuthenticator
 
@@ -46,6 +52,12 @@ def keys(tmp_path, monkeypatch):
         leaf.private_key_pem.write_to_path(tmp_path / f"{name}.key")
     for name in ("daq", "cellwatch", "stranger"):
         create_certificates(tmp_path, name)
+    key = load_pem_private_key((tmp_path / "client.key").read_bytes(), None)
+    lock = BestAvailableEncryption(PASSWORD.encode())
+    (tmp_path / "locked.key").write_bytes(
+        key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, lock)
+    )
+    (tmp_path / "empty").touch()
     return tmp_path
 
 
@@ -74,10 +86,12 @@ def test_the_right_credentials_are_heard_and_a_corrected_password_needs_no_resta
     sources = {
         "a": f'url = "mqtts://127.0.0.1:{tls}/a", {TRUST}',
         "b": f'url = "mqtts://127.0.0.1:{mutual}/b", ca_file = "ca.pem", username = "cell", '
-        'password_file = "password.txt", cert_file = "client.pem", key_file = "client.key"',
+        'password_file = "password.txt", cert_file = "client.pem", key_file = "locked.key", '
+        'key_password_env = "MQTT_PASSWORD"',
     }
     cell = cell_of(keys, **sources)
     password.write_text("wr0ng")
+    (keys / "ca.pem").write_text(f"# Prüfstand\n{(keys / 'ca.pem').read_text()}", "utf-16")
 
     async def scenario():
         rig = Rig(cell, None, epoch=T0)
@@ -136,6 +150,7 @@ def test_curve_lets_the_right_keys_in_and_names_each_wrong_one(keys):
     cell = cell_of(keys, **{name: f'url = "{urls[name]}", {cases[name][1]}' for name in cases})
     (keys / "allowed").mkdir()
     shutil.copy(keys / "cellwatch.key", keys / "allowed")
+    (keys / "daq.key").write_text((keys / "daq.key").read_text(), "utf-16", newline="\r\n")
 
     async def scenario():
         context = zmq.asyncio.Context()
@@ -174,6 +189,8 @@ def test_curve_lets_the_right_keys_in_and_names_each_wrong_one(keys):
         ("mqtt", 'username = "u", password_file = "gone"', "password_file: .*gone cannot be read"),
         ("mqtt", 'username = "u", password_file = "ca.pem"', "password_file: .* on one line"),
         ("mqtts", 'ca_file = "gone"', "ca_file: .*gone cannot be read"),
+        ("mqtts", 'ca_file = "empty"', "ca_file: .* no certificate"),
+        ("mqtts", 'cert_file = "client.pem", key_file = "locked.key"', "cert_file: .* encrypted"),
         ("mqtts", 'ca_file = "daq.key"', "ca_file: .* no certificate"),
         ("mqtts", 'cert_file = "client.pem", key_file = "forged.key"', "cert_file: .* together"),
         ("tcp", 'server_key_file = "gone"', "server_key_file: .*gone cannot be read"),

@@ -149,3 +149,42 @@ def test_mqtt_ignores_a_retained_message(request, broker):
             return await listen()
 
     assert set(play(listen if broker == "mosquitto" else listen_in_process).payloads) == {b"today"}
+
+
+@asynccontextmanager
+async def scripted_broker(grant, then=b""):
+    """Answers a CONNECT, and a SUBSCRIBE with `grant` and whatever is to follow."""
+
+    async def serve(reader, writer):
+        await reader.read(1000)
+        writer.write(b"\x20\x02\x00\x00")
+        writer.write(b"\x90\x03" + (await reader.read(1000))[2:4] + bytes([grant]) + then)
+        await reader.read(1000)
+        writer.close()
+        finished.set()
+
+    finished = asyncio.Event()
+    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
+        yield MqttAddress("127.0.0.1", server.sockets[0].getsockname()[1], "t")
+        await finished.wait()
+
+
+def test_mqtt_names_a_refused_subscription():
+    async def scenario():
+        async with scripted_broker(0x80) as address, subscribed(address) as inbox:
+            await until(lambda: inbox.errors)
+        return inbox.errors
+
+    assert play(scenario)[0].endswith("refused the subscription to t.")
+
+
+def test_mqtt_loses_nothing_of_a_backlog_longer_than_its_queue():
+    payloads = [b"%05d" % number for number in range(12_000)]
+    backlog = b"".join(b"\x30\x08\x00\x01t" + payload for payload in payloads)
+
+    async def scenario():
+        async with scripted_broker(0, backlog) as address, subscribed(address) as inbox:
+            await until(lambda: inbox.payloads[-1:] == payloads[-1:])
+        return inbox.payloads
+
+    assert play(scenario) == payloads

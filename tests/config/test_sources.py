@@ -1,7 +1,9 @@
+import re
+
 import pytest
 
 from config.errors import InputError
-from tests.support.cells import cell_from
+from tests.support.cells import ROOT, cell_from
 
 TABLE = "name,source,unit\nP,s,kPa\nQ,s,kPa\nT,t,degC\nCJ,t,degC\nFAR,s2,degC\n"
 OTHERS = "[sources.t]\n[sources.s2]\n"
@@ -90,3 +92,23 @@ def test_only_like_sources_in_our_own_format_share_an_address(keys, refusal):
 def test_a_fault_in_a_conversion_is_refused_with_its_place(conversion, refusal):
     with pytest.raises(InputError, match=f"cell.toml, line 2, conversions.{refusal}"):
         cell_from(f"[conversions]\n{conversion}", TABLE)
+
+
+@pytest.mark.parametrize(
+    ("page", "unit", "names"),
+    [
+        ("other-formats", "N", "FM WF"),
+        ("netscanner", "kPa", "PT0_1 PT0_2 PS0_1"),
+        ("conversions", "K", "FM WF POIL CJ1 TT1_1 TT1_2"),
+        ("source-security", "N", "FM"),
+    ],
+)
+def test_the_examples_in_the_manual_load(page, unit, names):
+    text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```toml\n(.*?)```", text, re.S)
+    assert examples
+    for toml in examples:
+        name = next(iter(re.findall(r"\[sources\.(\w+)", toml)), "daq")
+        table = "name,source,unit\n" + "".join(f"{each},{name},{unit}\n" for each in names.split())
+        (source,) = cell_from(toml, table).sources
+        assert source.address or len(source.conversions) == len(source.columns)
