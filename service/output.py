@@ -1,31 +1,54 @@
-"""CSV files that are whole or absent."""
+"""Files that are whole or absent."""
 
 import csv
 import os
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from config.errors import InputError
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
-    """Returns the number of rows. None is an empty cell, and numbers are unrounded."""
-    if path.suffix.lower() != ".csv":
-        raise InputError.at(path, None, "the output is CSV, so its name should end in .csv.")
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    count = 0
+def format_of(path: Path, formats: Sequence[str]) -> str:
+    """The one of `formats` that the file's suffix names."""
+    if (suffix := path.suffix.lower().removeprefix(".")) not in formats:
+        *others, last = (f".{each}" for each in formats)
+        choices = f"{', '.join(others)} or {last}" if others else last
+        raise InputError.at(path, None, f"its name should end in {choices}, which sets its format.")
+    return suffix
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """Gives a name to write under. The file takes its own only if nothing was raised."""
+    partial = path.with_name(f".{path.name[:60]}.{os.getpid()}.partial")
     try:
-        with partial.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(header)
-            for row in rows:
-                writer.writerow(row)
-                count += 1
+        partial.touch()
+        yield partial
+        with partial.open("rb+") as written:
+            os.fsync(written.fileno())
         partial.replace(path)
     except OSError as error:
-        raise InputError.at(path, None, f"cannot be written: {error.strerror}.") from None
+        cause = os.strerror(error.errno) if error.errno else error
+        raise InputError.at(path, None, f"cannot be written: {cause}.") from None
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+    """Returns the number of rows. None is an empty cell, and numbers are unrounded."""
+    format_of(path, ["csv"])
+    count = 0
+    with whole_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        for row in rows:
+            writer.writerow(row)
+            count += 1
     return count
+
+
+def literal(text: str) -> str:
+    """For a workbook's cell. XlsxWriter would copy text in <r>…</r> into its XML unescaped."""
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
