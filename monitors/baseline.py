@@ -9,7 +9,7 @@ from monitors.metrology.summary import Summary
 
 Figures = tuple[float | None, ...]
 
-_MOST_KEPT_VALUES = 16_000_000  # 128 MB
+_MOST_KEPT_VALUES = 3_000_000  # 24 MB, and some five times that while they are worked on
 
 
 class Baseline(msgspec.Struct, frozen=True):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import assert_never
 
 from config.cell import Cell
-from config.watch import Agreement, Spread, Watch
+from config.watch import Agreement, Spread, Target, Watch
 from monitors.baseline import Baseline
 from monitors.inputs import (
     ChangeLimits,
@@ -68,8 +68,12 @@ class Terms:
 
         points = dict(cell.points)
         if self.point is not None:
-            agreed = {name: limits["result", name] for name in points[self.point].limits_pct}
-            points[self.point] = replace(points[self.point], limits_pct=agreed)
+            point = points[self.point]
+            points[self.point] = replace(
+                point,
+                limits_pct={name: limits["result", name] for name in point.limits_pct},
+                absolute_limits={name: limits["absolute", name] for name in point.absolute_limits},
+            )
         return replace(
             cell,
             channels=tuple(replace(c, alpha=limits["alpha", c.name]) for c in cell.channels),
@@ -78,9 +82,15 @@ class Terms:
                 replace(s, columns=remaining(s.columns), limit_pct=limits["steadiness", s.name])
                 for s in cell.steadiness
             ),
-            watches=tuple(_without(watch, excluded) for watch in cell.watches),
+            watches=tuple(_without(_limited(watch, limits), excluded) for watch in cell.watches),
             points=points,
         )
+
+
+def _limited(watch: Watch, limits: Mapping[tuple[LimitKind, str], float]) -> Watch:
+    if isinstance(watch.rule, Spread | Target) and ("watch", watch.name) in limits:
+        return replace(watch, rule=replace(watch.rule, limit=limits["watch", watch.name]))
+    return watch
 
 
 def _without(watch: Watch, excluded: set[int]) -> Watch:
@@ -94,10 +104,21 @@ def _without(watch: Watch, excluded: set[int]) -> Watch:
 
 
 def limits_of(cell: Cell, point: str | None) -> dict[tuple[LimitKind, str], float]:
-    """Every limit that the parties may change at a point."""
+    """Every limit that the parties may change at a point.
+
+    Bounds are the plant's or the engine's, and an agreement follows from bias limits, so neither
+    is among them.
+    """
+    absolute = {} if point is None else cell.points[point].absolute_limits
     agreed = {} if point is None else cell.points[point].limits_pct
     return {
         **{("result", name): limit for name, limit in agreed.items()},
         **{("steadiness", entry.name): entry.limit_pct for entry in cell.steadiness},
+        **{("absolute", name): limit for name, limit in absolute.items()},
+        **{
+            ("watch", watch.name): watch.rule.limit
+            for watch in cell.watches
+            if isinstance(watch.rule, Spread | Target) and watch.applies_at(point)
+        },
         **{("alpha", channel.name): channel.alpha for channel in cell.channels},
     }

@@ -1,6 +1,7 @@
 """A verdict as tables for the terminal."""
 
 import math
+from collections.abc import Iterator
 
 from rich import box
 from rich.console import Console
@@ -19,9 +20,11 @@ def print_verdict(cell: Cell, record: Record) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 200
-    for table in (_level1(cell, record), _steadiness(record), _level2(record)):
+    for table in (_level1(cell, record), _steadiness(record), _watches(record), _level2(record)):
         if table.rows:
             console.print(table)
+    for note in _notes(record):
+        console.print(note, soft_wrap=True)
     window = record["window"]
     at_point = f" at {record['point']}" if record["point"] else ""
     console.print(f"{window['frames']} frames, {window['start']} s to {window['end']} s{at_point}")
@@ -51,19 +54,45 @@ def _steadiness(record: Record) -> Table:
     return table
 
 
-def _level2(record: Record) -> Table:
-    title = "Level 2 (provisional)" if record["provisional"] else "Level 2"
-    table = _table(title, "result", "unit", "value", "error limit", "%", "agreed %", "")
-    for name, row in record["results"].items():
-        error, percent, limit = row["error_limit"], row["error_limit_pct"], row["limit_pct"]
-        figures = (
-            _to_place(row["value"], error),
-            _to_place(error, error),
-            _to_place(percent, percent),
-        )
-        agreed = (_UNKNOWN, "") if limit is None else (f"{limit:g}", _outcome(row["ok"]))
-        table.add_row(name, row["unit"], *figures, *agreed)
+def _watches(record: Record) -> Table:
+    table = _table("Watches", "watch", "unit", "kind", "figure", "limit", "")
+    for name, row in record["watches"].items():
+        figures = (_to_place(row[key], abs(row["limit"] or 0)) for key in ("figure", "limit"))
+        outcome = _outcome(row["ok"]) if row["applies"] else "(does not apply)"
+        table.add_row(name, row["unit"], row["kind"], *figures, outcome)
     return table
+
+
+def _level2(record: Record) -> Table:
+    title = "Level 2, by U95" if record["gate"] == "gum" else "Level 2"
+    title += " (provisional)" if record["provisional"] else ""
+    headers = ("value", "error limit", "%", "U95", "%", "agreed", "%")
+    table = _table(title, "result", "unit", *headers, "")
+    for name, row in record["results"].items():
+        gum, limit = row["gum"], row["limit"]
+        spans = (row["error_limit"], row["error_limit_pct"], gum["U95"], gum["U95_pct"], limit)
+        table.add_row(
+            name,
+            row["unit"],
+            _to_place(row["value"], row["error_limit"]),
+            *(_to_place(span, span) for span in spans),
+            _UNKNOWN if row["limit_pct"] is None else f"{row['limit_pct']:.4g}",
+            "" if limit is None and row["limit_pct"] is None else _outcome(row["ok"]),
+        )
+    return table
+
+
+def _notes(record: Record) -> Iterator[str]:
+    """What the tables leave unexplained and the verdict's reasons do not cover."""
+    for name, row in record["channels"].items():
+        if outlier := row["outlier"]:
+            fate = "rejected" if outlier["rejected"] else "kept"
+            value = _to_place(outlier["value"], row["s"])
+            yield f"{name} has an outlier at {value} (G = {outlier['G']:.2f}); it is {fate}."
+    covered = {each["subject"] for each in record["reasons"] if each["subject_kind"] == "result"}
+    for name, row in record["results"].items():
+        if row["reason"] and row["error_limit"] is None and name not in covered:
+            yield f"{name} has no figures: {row['reason']}."
 
 
 def _table(title: str, *headers: str) -> Table:

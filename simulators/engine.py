@@ -54,10 +54,12 @@ def ambient(altitude: float) -> tuple[float, float]:
 
 class Engine:
     def __init__(self, cell: Cell, point: Point | None) -> None:
+        modelled = cell.model.parameters if cell.model else {}
         given = {each.name: each.value for each in cell.parameters if each.value is not None}
-        self._fixed = _DEFAULTS | (given if cell.model else {})
+        self._fixed = _DEFAULTS | {name: value for name, value in given.items() if name in modelled}
         self._k, self._r = self._fixed["gamma"], self._fixed["R"]
         point = point or Point("", altitude=0, mach=0, recovery=1, limits_pct={})
+        self.point = point
         self._p_ambient, t_ambient = ambient(point.altitude)
         self._flight_speed = point.mach * math.sqrt(self._k * self._r * t_ambient)
         self._t_ram = t_ambient * self._heating(point.mach)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from acquisition.frames import Floats
-from config.cell import Cell, Channel, Parameter
+from config.cell import Cell, Channel, Parameter, Point
+from config.watch import Bounds, Target, Watch
 from simulators.engine import Engine
 
 NOISE_RATE = 5  # Hz: noise is stated for averages at this rate, and grows as √rate
@@ -23,6 +24,10 @@ _TYPICAL = (
     ("N", 50e3, 6e-4),
     ("kg/s", 1.0, 8e-4),
 )
+# For a parameter that is predicted: its noise as a share of its bias limit, and by its SI unit the
+# share of its value that goes with the power.
+_PREDICTED_NOISE = 1 / 8
+_WITH_POWER = {"N": 1.0, "kg/s": 1.0, "m^3/s": 1.0, "V": 1.0, "1/s": 0.4}
 
 
 class Probes:
@@ -32,12 +37,18 @@ class Probes:
         self._engine = engine
         self._factor = np.array([channel.unit.factor for channel in cell.channels])
         self._offset = np.array([channel.unit.offset for channel in cell.channels])
-        modelled = cell.parameters if cell.model else ()
+        modelled = [p for p in cell.parameters if cell.model and p.name in cell.model.parameters]
         self._parameter_of = {column: each for each in modelled for column in each.columns}
         self._rated, self._swing, self.noise = np.array([_unmodelled(c) for c in cell.channels]).T
         self._power = math.nan
         self._readings: Floats = self._rated
+        for watch in cell.watches:
+            self._meet(watch, engine.point)
         bias_limit = 2 * self.noise
+        for parameter in cell.parameters:
+            value = engine.point.predicted.get(parameter.name)
+            if value is not None and parameter not in modelled:
+                bias_limit[list(parameter.columns)] = self._predict(parameter, value)
         at_rating = engine.truth(1).parameters
         for column, parameter in self._parameter_of.items():
             value, factor = at_rating[parameter.name], self._factor[column]
@@ -58,6 +69,38 @@ class Probes:
             self._power, self._readings = power, readings
         return self._readings
 
+    def _meet(self, watch: Watch, point: Point) -> None:
+        """A channel that is watched reads what the watch hopes for, unless more is known of it."""
+        if watch.formula is None and watch.reference is None:
+            level, columns = _hoped_for(watch, point), list(watch.columns)
+            if math.isfinite(level):
+                self._rated[columns] = (level - self._offset[columns]) / self._factor[columns]
+
+    def _predict(self, parameter: Parameter, value: float) -> Floats:
+        """Makes its channels read the value, and gives their bias limits."""
+        columns, unit = list(parameter.columns), parameter.unit
+        factor, limit = self._factor[columns], _bias_limit(parameter, value)
+        shares = (share for si, share in _WITH_POWER.items() if unit.measures(si))
+        self._rated[columns] = (value - self._offset[columns]) / factor
+        self._swing[columns] = (1 if unit.is_relative else next(shares, 0)) * value / factor
+        self.noise[columns] = (_PREDICTED_NOISE * limit or _MODELLED_NOISE * abs(value)) / factor
+        limits: Floats = limit / factor
+        return limits
+
+
+def _hoped_for(watch: Watch, point: Point) -> float:
+    """In SI; NaN if the watch names no level."""
+    rule = watch.rule
+    if isinstance(rule, Target):
+        level = point.targets.get(watch.name, rule.value)
+        return level if isinstance(level, float) else math.nan
+    if not isinstance(rule, Bounds):
+        return math.nan
+    if math.isfinite(rule.maximum - rule.minimum):
+        return (rule.minimum + rule.maximum) / 2
+    bound, inwards = (rule.maximum, -1) if math.isinf(rule.minimum) else (rule.minimum, 1)
+    return bound + inwards * 0.2 * abs(bound - watch.unit.offset)
+
 
 def _unmodelled(channel: Channel) -> tuple[float, float, float]:
     """A plausible reading at full power, its fall from there to no power, and its noise."""
@@ -74,4 +117,4 @@ def _unmodelled(channel: Channel) -> tuple[float, float, float]:
 
 
 def _bias_limit(parameter: Parameter, value: float) -> float:
-    return math.hypot(*(bias.absolute + bias.relative * abs(value) for bias in parameter.bias))
+    return math.hypot(*(bias.at(value) for bias in parameter.bias))
