@@ -16,11 +16,12 @@ from acquisition.files.timeline import Clock, Timeline
 from acquisition.frames import Floats, Frames, Screen
 from acquisition.grid import RATE_TOLERANCE
 from config.cell import Cell
+from config.columns import Block, Column
 from config.errors import closest
 from config.formats import open_table
 from config.numerals import is_among
+from config.quoting import listed
 from config.reading import DETECT, ReadOptions
-from config.table import Block, Column, listed
 
 _PACE_ROWS = 5000
 _MOST_PACE_BLOCKS = 16

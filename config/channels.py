@@ -10,11 +10,13 @@ from itertools import chain
 from pathlib import Path
 
 from config.channel import Channel
+from config.columns import Column, Row
 from config.errors import InputError, closest, unknown
 from config.formats import is_text, open_table, table_of_text
 from config.headings import fold
 from config.numerals import AmbiguousNumberError
-from config.table import Column, Row, Table, from_text, quoted
+from config.quoting import quoted
+from config.table import Table, from_text
 from config.text import MOST_WHOLE_BYTES, TextFile, read_text
 from config.units import UnitError, parse_unit
 

@@ -6,14 +6,13 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, zip_longest
-from typing import Literal
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
+from config.columns import Block, Column, Kind, Row, by_column
 from config.errors import InputError, unknown
 from config.headings import LONGEST_HEADING, fold, split_unit
 from config.numerals import (
@@ -25,70 +24,15 @@ from config.numerals import (
     is_among,
     is_number,
 )
+from config.quoting import quoted
 from config.reading import ReadOptions
 from config.stamps import parse_stamp
-
-Kind = Literal["number", "stamp", "text", "empty"]
 
 MOST_COLUMNS = 16_384
 BLOCK_CELLS = 250_000
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
-_UNNAMED = re.compile(r"|#|Unnamed: \d+|__index_level_\d+__")
-_LONGEST_QUOTE = 40
-_MOST_LISTED = 40
-
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    """`cells` may stop short of the last columns, which are then empty."""
-
-    line: int
-    cells: list[str]
-
-    def cell(self, index: int) -> str:
-        return self.cells[index] if index < len(self.cells) else ""
-
-
-@dataclass(frozen=True, slots=True)
-class Column:
-    """`name` is the heading less its unit, and `kind` what most of the first rows hold.
-
-    `step` is the seconds between samples and `start` the first one's time, if the format says.
-    """
-
-    index: int
-    heading: str
-    name: str
-    unit: str | None
-    kind: Kind
-    notation: Notation
-    step: float | None = None
-    start: float = 0.0
-
-    @property
-    def label(self) -> str:
-        return self.name or f"column {self.index + 1}"
-
-    @property
-    def is_named(self) -> bool:
-        """False for the row numbers that spreadsheets and data frames write."""
-        return not _UNNAMED.fullmatch(self.name)
-
-    @property
-    def is_blank(self) -> bool:
-        return not self.name and self.kind == "empty"
-
-
-@dataclass(frozen=True, slots=True)
-class Block:
-    """Some rows of the columns asked for. `done` is the share of the file read so far."""
-
-    lines: NDArray[np.int64]
-    numbers: NDArray[np.float64]
-    texts: list[list[str]]
-    done: float
 
 
 class Table(ABC):
@@ -206,7 +150,7 @@ class Table(ABC):
     ) -> Block:
         lines = [row.line for row in rows]
         values = np.empty((len(rows), len(numbers)))
-        cells = _by_column(rows, len(self.columns))
+        cells = by_column(rows, len(self.columns))
         for place, column in enumerate(numbers):
             values[:, place] = self.numbers(lines, column, cells[column.index])
         return Block(np.array(lines, np.int64), values, [cells[c.index] for c in texts], done)
@@ -223,7 +167,7 @@ class Table(ABC):
         if not headings:
             raise self.error(None, None, "the file has no columns.")
         self._require_width(self.header_line, len(headings))
-        cells = _by_column(self.head, len(headings))
+        cells = by_column(self.head, len(headings))
         decimal = decimal or {"point": ".", "comma": ",", None: None}[self.options.decimal]
         notations = [Notation.with_decimal(decimal)] * len(cells) if decimal else []
         notations = notations or find_notations(cells, commas_part_cells=commas_part_cells)
@@ -250,22 +194,6 @@ class Table(ABC):
     def _require_width(self, line: int | None, width: int) -> None:
         if width > MOST_COLUMNS:
             raise self.error(line, None, f"{width} columns are over the limit of {MOST_COLUMNS}.")
-
-
-def _by_column(rows: Sequence[Row], width: int) -> list[list[str]]:
-    cells = list(map(list, zip_longest(*(row.cells[:width] for row in rows), fillvalue="")))
-    return cells + [[""] * len(rows)] * (width - len(cells))
-
-
-def quoted(text: str) -> str:
-    """A cell for a message: short, and with nothing that a terminal would act on."""
-    shown = "".join(each if each.isprintable() else "?" for each in text[:_LONGEST_QUOTE])
-    return f'"{shown}…"' if len(text) > _LONGEST_QUOTE else f'"{shown}"'
-
-
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(names[:_MOST_LISTED]) + more
 
 
 def as_text(name: str) -> str:

@@ -9,8 +9,8 @@ from acquisition.datafile import DataFile
 from acquisition.grid import RATE_TOLERANCE
 from config.cell import Cell, Point
 from config.errors import InputError
+from config.quoting import listed
 from config.reading import DETECT, ReadOptions
-from config.table import listed
 from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import Command, SelectPoint, SetBaseline
 from service.baselinefile import SUFFIX, read_baseline_file

@@ -13,10 +13,12 @@ import numpy as np
 from acquisition.files.resampling import Resampling, find_resampling, resampling_notes
 from acquisition.files.timecolumn import find_time
 from acquisition.frames import Floats
+from config.columns import Block, Column
 from config.errors import InputError
 from config.formats import open_table
+from config.quoting import listed
 from config.reading import ReadOptions
-from config.table import Block, Column, Table, listed
+from config.table import Table
 from monitors.metrology.summary import Summary
 from service.reading import progress_bar
 

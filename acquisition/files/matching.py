@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from config.channel import Channel
+from config.columns import Column
 from config.errors import InputError, unknown
 from config.headings import find_unit, fold, split_brackets
-from config.table import Column, Table, quoted
+from config.quoting import quoted
+from config.table import Table
 from config.units import Unit
 
 _ANGLES = re.compile(r"rpm|rps|rev|rad|deg|^r ?/", re.I)

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from acquisition.frames import Floats, Integers
-from config.table import listed
+from config.quoting import listed
 
 Resampling = Literal["held", "interpolated", "constant"]
 

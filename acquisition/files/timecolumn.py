@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from acquisition.frames import Floats
+from config.columns import Block, Column
 from config.headings import fold, is_time_name, seconds_in, unit_in_time_name
+from config.quoting import quoted
 from config.reading import NO_TIME_COLUMN
 from config.stamps import AmbiguousDateError, Stamp, find_date_order, midnight, parse_stamp
-from config.table import Block, Column, Table, quoted
+from config.table import Table
 
 _VAGUE_NAMES = ("t", "ts")  # temperatures too
 _FEWEST_RISING = 20

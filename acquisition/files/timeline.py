@@ -9,10 +9,11 @@ from acquisition.files.pace import LATEST, RATES, Pace, Scale, find_pace, find_s
 from acquisition.files.timecolumn import StampReader, TimeColumn
 from acquisition.frames import Flags, Floats, Integers
 from config.cell import WindowRules
+from config.columns import Block, Column
 from config.headings import seconds_in
 from config.sources.source import exact_rate
 from config.stamps import DAY
-from config.table import Block, Column, Table
+from config.table import Table
 
 _NEAR_MIDNIGHT = 600  # s
 _COUNT_ROWS = "To count rows instead, give --time-column none and --rate."

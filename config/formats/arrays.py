@@ -7,8 +7,9 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from config.columns import Block, Column, Row
 from config.numerals import spell
-from config.table import BLOCK_CELLS, Block, Column, Row, Table
+from config.table import BLOCK_CELLS, Table
 
 Cells = NDArray[np.float64] | list[str]
 

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from config.columns import Block, Column
 from config.formats.lines import Chunk
-from config.table import Block, Column
 
 
 def read_in_bulk(

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 
+from config.columns import Block, Column, Row
 from config.formats.grid import HEAD_ROWS, GridTable
 from config.formats.header import Header, filled_width, uncommented
 from config.formats.lines import SEPARATORS, BrokenRow, Chunk, find_separator, split_rows
 from config.numerals import is_stump
 from config.reading import ReadOptions
-from config.table import Block, Column, Row
 
 _ROWS_TO_COMPARE = 200
 

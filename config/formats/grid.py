@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from config.columns import Row
 from config.errors import InputError
 from config.formats.header import Header, HeaderFinder, filled_width, is_commented, uncommented
 from config.headings import fold, unit_in_cell
-from config.table import BLOCK_CELLS, Row, Table
+from config.table import BLOCK_CELLS, Table
 
 HEAD_ROWS = 3000
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
+from config.columns import Kind, Row
 from config.headings import find_unit, fold, is_time_name, split_brackets, unit_in_cell
-from config.table import Kind, Row
 
 _COMMENT = re.compile(r"(?:#+|//|%(?=.))\s*")
 _RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|: ]*")

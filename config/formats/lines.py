@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from config.columns import Kind, Row
 from config.errors import InputError
 from config.stamps import DATE
-from config.table import Kind, Row
 from config.text import reading, without_padding
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
+from config.columns import Block, Column, Row
 from config.formats.header import filled_width
 from config.formats.lines import Chunk
 from config.numerals import is_number
 from config.reading import ReadOptions
 from config.stamps import midnight, parse_stamp
-from config.table import BLOCK_CELLS, Block, Column, Row, Table
+from config.table import BLOCK_CELLS, Table
 
 SIGNATURE = "LabVIEW Measurement"
 

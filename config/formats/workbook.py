@@ -11,6 +11,7 @@ from typing import Any
 
 import openpyxl
 
+from config.columns import Block, Column, Row
 from config.errors import InputError, unknown
 from config.formats.damage import damage_reported
 from config.formats.grid import GridTable
@@ -18,7 +19,6 @@ from config.formats.header import Header, filled_width
 from config.headings import fold
 from config.numerals import spell
 from config.reading import ReadOptions
-from config.table import Block, Column, Row
 
 _MOST_BYTES = 2**30
 _MOST_HELD_BYTES = 32 * 2**20  # of the parts that are read whole: shared text, styles

@@ -8,8 +8,8 @@ from acquisition.datafile import DataFile
 from acquisition.files.timecolumn import find_time
 from config.formats import open_table
 from config.headings import find_unit
+from config.quoting import listed
 from config.reading import ReadOptions
-from config.table import listed
 from service.init.draft import DraftSource, draft_cell, draft_files
 from service.reading import notes_logged
 

@@ -12,7 +12,7 @@ from acquisition.transports import subscribe
 from acquisition.wire import Message, UnreadableMessageError, decode
 from config.address import Address, parse_address
 from config.errors import InputError
-from config.table import listed
+from config.quoting import listed
 from service.init.draft import DraftSource
 from service.lifetime import run_until_stopped
 

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.service.test_file_commands import cellwatch, record_of
 from tests.support.cells import CASES, REFERENCE, assert_matches_case, write_cell
 from tests.support.processes import run
 
@@ -13,15 +14,16 @@ def check(data, *more, cell=CELL, baseline=PRELOAD, **options):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_reference_cases(case):
-    done = check(REFERENCE / f"{case}.csv", "--point", case.split("-")[0], "--json")
+def test_the_reference_cases(case, caplog):
+    data, point = REFERENCE / f"{case}.csv", case.split("-")[0]
+    done = cellwatch("check", CELL, data, "--baseline", PRELOAD, "--point", point, "--json")
     record = json.loads(done.stdout)
     assert_matches_case(record, case)
     assert record["window"].items() >= {"start": 0, "end": 59.8, "frames": 300}.items()
     assert all(reason["subject"] in reason["message"] for reason in record["reasons"])
-    assert done.returncode == (0 if record["verdict"] == "valid" else 1)
+    assert done.exit_code == (0 if record["verdict"] == "valid" else 1)
     assumed = 'UTF-8; comma-separated; header on line 1; time from "time" (seconds); 5 Hz'
-    assert [assumed in line for line in done.stderr.splitlines()] == [True, True]
+    assert [assumed in line for line in caplog.messages] == [True, True]
 
 
 def test_only_the_last_window_is_judged(tmp_path):
@@ -29,7 +31,9 @@ def test_only_the_last_window_is_judged(tmp_path):
     steady = (REFERENCE / "cruise-steady.csv").read_text().splitlines()[1:]
     rows = (f"{n / 5},{row.split(',', 1)[1]}" for n, row in enumerate(noisy + steady))
     (tmp_path / "long.csv").write_text("\n".join([header, *rows]))
-    record = json.loads(check(tmp_path / "long.csv", "--point", "cruise", "--json").stdout)
+    record = record_of(
+        "check", CELL, tmp_path / "long.csv", "--baseline", PRELOAD, "--point", "cruise"
+    )
     assert_matches_case(record, "cruise-steady")
     assert record["window"]["start"] == 60
 
