@@ -35,6 +35,7 @@ class View:
 
     `unsaved` holds the recordings that have ended but are not on disk. `logged` rises whenever
     something is added to the run's log. `fault` says why no verdict can be trusted, if so.
+    `replay` says what is being played, if the frames are not live.
     """
 
     snapshot: Snapshot
@@ -44,6 +45,7 @@ class View:
     unsaved: Collection[int]
     logged: int
     fault: str | None
+    replay: str | None
 
 
 class Station(Protocol):

@@ -29,6 +29,7 @@ def state_record(service: Service) -> Record:
         "run": view.run,
         "logged": view.logged,
         "fault": view.fault,
+        "replay": view.replay,
         "data_age": view.data_age,
     }
 

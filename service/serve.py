@@ -2,17 +2,20 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager, closing
 from functools import partial
 from pathlib import Path
+from typing import Protocol
 
 from acquisition.listen import check_connections
 from config.catalogue import say
 from config.cell import Cell
+from config.errors import InputError
 from config.load import load_cell
 from dashboard.port import Faults, Service
-from monitors.inputs import Command
+from monitors.inputs import Command, Interrupt
+from service.acquiring import Acquiring
 from service.archive import Archive
 from service.baselines import Baselines
 from service.errand import Errands
@@ -23,13 +26,21 @@ from service.runfile.folder import locked
 from service.runfile.writer import RunFile
 from service.scribe import Scribe
 from service.settings import opening_commands
-from service.station import Station
+from service.station import HEARTBEAT, Jobs, Station
 from service.web import Web
 
 _LINGER = 15.0  # s that the page and /healthz are given to show a failure
 
-_Jobs = Mapping[str, Callable[[], Awaitable[None]]]
 _log = logging.getLogger(__name__)
+
+
+class Driver(Protocol):
+    """What gives a station its frames."""
+
+    @property
+    def jobs(self) -> Jobs: ...
+
+    def finish(self) -> None: ...
 
 
 def run_service(
@@ -42,6 +53,7 @@ def run_service(
     new_run: bool,
 ) -> None:
     cell = load_cell(cell_path)
+    check_connections(cell)  # whatever can be refused is refused before a run file is made
 
     async def work() -> None:
         opening = partial(opening_commands, cell, baseline, point)
@@ -57,12 +69,12 @@ async def serving(
     web: Web,
     data: Path,
     opening: Callable[[], Sequence[Command]],
+    drive: Callable[[Station], Driver] = Acquiring,
     *,
     new_run: bool,
     faults: Faults | None = None,
 ) -> AsyncIterator[Station]:
     """`opening` is asked only for a new run: one that is carried on has its own terms."""
-    check_connections(cell)  # whatever can be refused is refused before a run file is made
     notifier, errands = Notifier(cell), Errands()
     with closing(web), locked(data):
         path, monitor = (None if new_run else unfinished_run(data, cell)) or (None, None)
@@ -70,13 +82,13 @@ async def serving(
         file = RunFile(path) if path else RunFile.create(data, cell)
         scribe = Scribe(file)
         station = Station(cell, scribe, monitor, on_events=notifier.add)
+        driver = drive(station)
         for command in commands:
             station.apply(command, "command line")
         await scribe.commit_if_possible()
         baselines, archive = Baselines(station, data, errands), Archive(file.path, errands)
-        jobs: _Jobs = {
-            "sources": station.listen,
-            "monitor": station.keep_stepping,
+        jobs: Jobs = {
+            **driver.jobs,
             "run file": scribe.keep_writing,
             "web server": partial(
                 web.serve, Service(station, baselines, archive, notifier, faults)
@@ -90,12 +102,13 @@ async def serving(
                     yield station
             finally:
                 if not station.fault:
-                    station.finish()
+                    driver.finish()
+                    station.apply(Interrupt("stop"))
                 await scribe.close(ended=not station.fault)
 
 
 @asynccontextmanager
-async def _running(jobs: _Jobs, station: Station) -> AsyncIterator[None]:
+async def _running(jobs: Jobs, station: Station) -> AsyncIterator[None]:
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(_watched(*job, station)) for job in jobs.items()]
         yield
@@ -110,10 +123,14 @@ async def _watched(name: str, job: Callable[[], Awaitable[None]], station: Stati
     """
     try:
         await job()
+    except InputError:
+        raise
     except Exception:  # noqa: BLE001 - it is logged, and ends the service
         _log.exception("The %s task has died. Stopping in %g s.", name, _LINGER)
     station.fail(say("service.task_died", task=name))
-    await station.keep_beating(_LINGER)
+    for _ in range(round(_LINGER / HEARTBEAT)):
+        await asyncio.sleep(HEARTBEAT)
+        station.revise()
     raise FailedError
 
 
@@ -126,4 +143,5 @@ def _announce(station: Station, web: Web, path: Path, *, is_resumed: bool) -> No
             f"({terms.point or 'none'}) and baseline "
             f"({terms.baseline.origin if terms.baseline else 'none'}). --new-run starts afresh."
         )
-    print(f"Recording to {path}. Ctrl-C stops.")
+    if not station.replay:
+        print(f"Recording to {path}. Ctrl-C stops.")

@@ -1,17 +1,15 @@
-"""The run loop: messages to frames, frames to the monitor, and every input to the run file."""
+"""The one writer: every input goes to the monitor and the run file, and readers get views."""
 
 import asyncio
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from typing import TypeGuard
 
 from msgspec.structs import replace
 
-from acquisition.framer import Framer, SourceState
+from acquisition.framer import SourceStatus
 from acquisition.frames import Frames
-from acquisition.listen import listen
-from config.cell import Cell, Source
+from config.cell import Cell
 from dashboard.port import View
 from monitors.advice import Advice
 from monitors.inputs import (
@@ -19,7 +17,6 @@ from monitors.inputs import (
     Input,
     Interrupt,
     KeepWindow,
-    SourceChange,
     StorageChange,
     StorageState,
     Unshelve,
@@ -31,12 +28,16 @@ from monitors.recordings import Recording
 from monitors.trend import Trend, TrendKind
 from service.scribe import Scribe
 
-_TICK = 0.1  # s: how soon silence is noticed
-_HEARTBEAT = 0.4  # s between revisions when nothing changes
+Jobs = Mapping[str, Callable[[], Awaitable[None]]]
+
+HEARTBEAT = 0.4  # s between revisions when nothing changes
 
 
 class Station:
-    """The one writer. `clock` times silences; `calendar` gives Unix seconds, for people."""
+    """It implements `dashboard.port.Station`. `clock` times silences; `calendar` is Unix seconds.
+
+    Whatever drives it sets `source_status`, and a replay also `replay` and `is_read_only`.
+    """
 
     def __init__(
         self,
@@ -48,16 +49,16 @@ class Station:
         clock: Callable[[], float] = time.monotonic,
         calendar: Callable[[], float] = time.time,
     ) -> None:
-        self.cell = cell
+        self.cell, self.clock = cell, clock
         self.revision = 0
         self.fault: str | None = None
         self.frame_takers: list[Callable[[Frames], None]] = []
-        self._on_events = on_events
-        self._scribe, self._clock, self._calendar = scribe, clock, calendar
+        self.source_status: Callable[[], Mapping[str, SourceStatus]] = dict
+        self.replay: str | None = None
+        self.is_read_only = False
+        self._scribe, self._calendar, self._on_events = scribe, calendar, on_events
         scribe.on_stored = self._note_stored
-        self._framer = Framer(cell)
         self._monitor = restored or Monitor(cell)
-        self._states: dict[str, SourceState] = {}
         self._storage: StorageState = "ok"
         self._unsaved: set[int] = set()
         self._frames_intact = cell.window.length  # since the last that the disk could not take
@@ -65,104 +66,31 @@ class Station:
         self._last_frame_at: float | None = None
         self._revised_at = clock()
         self._revised = asyncio.Event()
-        self._received = asyncio.Event()
         if restored:
             self.apply(Interrupt("restart"))
-        self._report_sources()
 
     @property
     def judge(self) -> Judge:
         return self._monitor.judge
 
-    def receive(self, sources: Sequence[Source], payload: bytes) -> None:
-        self._framer.receive(sources, payload, self._clock())
-        self._received.set()
+    @property
+    def snapshot(self) -> Snapshot:
+        return self._monitor.snapshot
 
-    def step(self) -> bool:
-        """Close the frames that are ready, and notice silence. True if there were any frames."""
-        frames = self._framer.close(self._clock())
-        self._report_sources()
-        if frames is not None:
-            self._take_frames(frames)
-        self._report_storage()
-        self._report_time()
-        if self._clock() - self._revised_at >= _HEARTBEAT:
-            self._revise()
-        return frames is not None
-
-    def apply(self, change: Input, who: str = "cellwatch") -> None:
-        now = self._calendar()
-        if not isinstance(change, Frames):
-            change = replace(change, who=who, when=now)
-        events = self._monitor.apply(change)
-        self._scribe.add(change, events, now)
-        # A recording's result is made known only once it is on disk.
-        self._unsaved.update(event.id for event in events if _is_result(event))
-        self._on_events([event for event in events if not _is_result(event)])
-        self._revise()
-
-    async def obey(self, commands: Sequence[Command], who: str) -> Snapshot:
-        if self.fault:
-            raise RefusedError("has_failed")
-        before = self._monitor.snapshot
-        for command in commands:
-            vet(before, command)
-            if isinstance(command, KeepWindow) and self._frames_intact < self.cell.window.length:
-                raise RefusedError("window_not_stored")
-        for command in commands:
-            self.apply(command, who)
-        snapshot = self._monitor.snapshot
-        try:
-            await self._scribe.commit()
-        finally:
-            self._logged += 1
-            self._revise()
-        return snapshot
-
-    async def listen(self) -> None:
-        await listen(self.cell, self._framer, self._clock, self._received.set)
-
-    async def keep_stepping(self) -> None:
-        while True:
-            self._received.clear()
-            if self.step():
-                await asyncio.sleep(0)
-                continue
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_TICK):
-                    await self._received.wait()
-
-    async def keep_beating(self, seconds: float) -> None:
-        """Keeps the feed going, whichever task has died."""
-        for _ in range(round(seconds / _HEARTBEAT)):
-            self._revise()
-            await asyncio.sleep(_HEARTBEAT)
-
-    def finish(self) -> None:
-        """Saves the samples still in hand."""
-        while (frames := self._framer.flush()) is not None:
-            self._take_frames(frames)
-        self.apply(Interrupt("stop"))
-
-    def fail(self, why: str) -> None:
-        """From now on there is no verdict, and no command is taken."""
-        self._on_events([VerdictChange("incomplete", None)])
-        self.fault, self._on_events = self.fault or why, lambda _: None
-        self._revise()
-
-    async def wait_beyond(self, revision: int) -> None:
-        while self.revision <= revision:
-            await self._revised.wait()
+    @property
+    def data_age(self) -> float | None:
+        return None if self._last_frame_at is None else self.clock() - self._last_frame_at
 
     def view(self) -> View:
         return View(
-            self._monitor.snapshot,
-            self._framer.status(),
+            self.snapshot,
+            self.source_status(),
             self._scribe.status,
-            self._data_age(),
+            self.data_age,
             frozenset(self._unsaved),
             self._logged,
             self.fault,
+            self.replay,
         )
 
     def trend(self, kind: TrendKind, name: str) -> Trend | None:
@@ -171,40 +99,72 @@ class Station:
     def advice(self) -> Sequence[Advice]:
         return () if self.fault else self._monitor.advice()
 
-    def _data_age(self) -> float | None:
-        return None if self._last_frame_at is None else self._clock() - self._last_frame_at
+    async def wait_beyond(self, revision: int) -> None:
+        while self.revision <= revision:
+            await self._revised.wait()
 
-    def _take_frames(self, frames: Frames) -> None:
-        self._last_frame_at = self._clock()
+    def take(self, frames: Frames) -> None:
+        self._last_frame_at = self.clock()
         self._frames_intact = 0 if self._scribe.is_full else self._frames_intact + len(frames)
-        if self._scribe.is_full and self._monitor.snapshot.running:
+        if self._scribe.is_full and self.snapshot.running:
             self.apply(Interrupt("storage"))
         self.apply(frames)
-        for take in self.frame_takers:
-            take(frames)
+        for taker in self.frame_takers:
+            taker(frames)
 
-    def _report_sources(self) -> None:
-        for name, state in self._framer.states.items():
-            if self._states.get(name) != state:
-                self._states[name] = state
-                self.apply(SourceChange(name, state))
+    def apply(self, change: Input, who: str = "cellwatch") -> None:
+        """A command that is replayed keeps the signature it has."""
+        now = self._calendar()
+        if not isinstance(change, Frames) and change.when is None:
+            change = replace(change, who=who, when=now)
+        events = self._monitor.apply(change)
+        self._scribe.add(change, events, now)
+        # A recording's result is made known only once it is on disk.
+        self._unsaved.update(event.id for event in events if _is_result(event))
+        self._on_events([event for event in events if not _is_result(event)])
+        self.revise()
 
-    def _report_storage(self) -> None:
+    async def obey(self, commands: Sequence[Command], who: str) -> Snapshot:
+        if self.fault or self.is_read_only:
+            raise RefusedError("has_failed" if self.fault else "is_replay")
+        for command in commands:
+            vet(self.snapshot, command)
+            if isinstance(command, KeepWindow) and self._frames_intact < self.cell.window.length:
+                raise RefusedError("window_not_stored")
+        for command in commands:
+            self.apply(command, who)
+        snapshot = self.snapshot
+        try:
+            await self._scribe.commit()
+        finally:
+            self._logged += 1
+            self.revise()
+        return snapshot
+
+    def keep_time(self) -> None:
+        """Tells the monitor what it cannot see: the disk's state, and shelvings that are up."""
         values_a_second = len(self.cell.channels) * float(self.cell.window.frame_rate)
         if (state := self._scribe.state(values_a_second)) != self._storage:
             self._storage = state
             self.apply(StorageChange(state))
-
-    def _report_time(self) -> None:
-        """What falls due by the host's clocks, which the monitor cannot read."""
-        snapshot, rules = self._monitor.snapshot, self.cell.window
-        for alarm in snapshot.alarms:
+        for alarm in self.snapshot.alarms:
             if alarm.shelving and alarm.shelving.until <= self._calendar():
                 self.apply(Unshelve(alarm.id, expired=True))
-        is_too_long = (self._data_age() or 0) > (1 - rules.min_coverage) * rules.seconds
-        is_silent = is_too_long and "live" not in self._states.values()
-        if is_silent and snapshot.running and snapshot.running.frames:
-            self.apply(Interrupt("silence"))
+        if self.clock() - self._revised_at >= HEARTBEAT:
+            self.revise()
+
+    def fail(self, why: str) -> None:
+        """From now on there is no verdict, and no command is taken."""
+        self._on_events([VerdictChange("incomplete", None)])
+        self.fault, self._on_events = self.fault or why, lambda _: None
+        self.revise()
+
+    def revise(self) -> None:
+        """Wakes those who wait for a new view."""
+        self.revision += 1
+        self._revised_at = self.clock()
+        self._revised.set()
+        self._revised.clear()
 
     def _note_stored(self, events: Sequence[Event]) -> None:
         results = [event for event in events if _is_result(event)]
@@ -212,13 +172,7 @@ class Station:
         self._on_events(results)
         if events:
             self._logged += 1
-            self._revise()
-
-    def _revise(self) -> None:
-        self.revision += 1
-        self._revised_at = self._clock()
-        self._revised.set()
-        self._revised.clear()
+            self.revise()
 
 
 def _is_result(event: Event) -> TypeGuard[Recording]:

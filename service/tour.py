@@ -67,6 +67,7 @@ class Tour:
     def step(self, point: str | None) -> None:
         """The plant follows the director to another point, and the tour moves on when it is due."""
         if self._point is not None and point != self._point:
+            self._rig.fly(self._rig.cell.point(point))
             self._set({})
         self._point = point
         if self._due is None or self._rig.time < self._due:

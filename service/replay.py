@@ -1,0 +1,111 @@
+"""`cellwatch replay`: a stored run or a data file, played into the page."""
+
+import asyncio
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from acquisition.datafile import DataFile, at_rate
+from acquisition.frames import Frames
+from config.catalogue import say
+from config.cell import Cell
+from config.load import load_cell
+from config.notify import NotifySection
+from config.reading import ReadOptions
+from monitors.inputs import Command, Input
+from service.lifetime import run_until_stopped
+from service.reading import notes_logged
+from service.runfile import open_run
+from service.serve import serving
+from service.settings import opening_commands
+from service.station import HEARTBEAT, Jobs, Station
+from service.web import Web
+
+_STEP = 0.1  # s of wall clock that one batch of frames stands for
+_LONGEST_BATCH = 50  # frames, so that the page gets a turn at any speed
+
+
+@dataclass(frozen=True, slots=True)
+class Tape:
+    """A run brings its own commands, so nobody else may give any."""
+
+    name: str
+    cell: Cell
+    inputs: Iterator[Input]
+    is_run: bool
+    opening: Sequence[Command] = ()
+
+
+def replay_run(run: Path, web: Web, speed: float) -> None:
+    with open_run(run) as stored:
+        _play(Tape(stored.path.name, stored.cell, stored.inputs(), is_run=True), web, speed)
+
+
+def replay_file(
+    data: Path,
+    cell_path: Path,
+    baseline: Path | None,
+    point: str | None,
+    reading: ReadOptions,
+    web: Web,
+    speed: float,
+) -> None:
+    cell = load_cell(cell_path)
+    file = DataFile(data, cell, reading)
+    cell = at_rate(cell, file.rate)
+    opening = opening_commands(cell, baseline, point, reading)
+    with notes_logged(file):
+        _play(Tape(data.name, cell, file.frames(), is_run=False, opening=opening), web, speed)
+
+
+def _play(tape: Tape, web: Web, speed: float) -> None:
+    """Into a folder that is thrown away, and telling nobody: none of this is happening now."""
+    cell = replace(tape.cell, notify=NotifySection())
+
+    async def work(folder: Path) -> None:
+        driver = partial(Playback, tape=tape, speed=speed)
+        async with serving(cell, web, folder, lambda: tape.opening, driver, new_run=True):
+            print(f"Replaying {tape.name} at {speed:g} times real time. Ctrl-C stops.")
+            await asyncio.Event().wait()
+
+    with TemporaryDirectory(prefix="cellwatch-") as folder:
+        run_until_stopped(work(Path(folder)))
+
+
+class Playback:
+    """Drives a station from a tape. Gaps are passed over without waiting."""
+
+    def __init__(self, station: Station, tape: Tape, speed: float) -> None:
+        self._station, self._tape, self._speed = station, tape, speed
+        station.replay = say("service.replaying", name=tape.name, speed=speed)
+        station.is_read_only = tape.is_run
+
+    @property
+    def jobs(self) -> Jobs:
+        return {"replay": self._play, "heartbeat": self._beat}
+
+    def finish(self) -> None:
+        """Nothing is in hand."""
+
+    async def _play(self) -> None:
+        station, rules = self._station, self._station.cell.window
+        batch = max(1, min(_LONGEST_BATCH, round(_STEP * self._speed * rules.frame_rate)))
+        due = station.clock()
+        for change in self._tape.inputs:
+            if not isinstance(change, Frames):
+                station.apply(change)
+                continue
+            for first in range(change.first, change.stop, batch):
+                station.take(frames := change.between(first, first + batch))
+                due += rules.time_of(len(frames)) / self._speed
+                await asyncio.sleep(due - station.clock())
+        station.replay = say("service.replayed", name=self._tape.name)
+        print(station.replay)
+        await asyncio.Event().wait()
+
+    async def _beat(self) -> None:
+        while True:
+            await asyncio.sleep(HEARTBEAT)
+            (self._station.revise if self._tape.is_run else self._station.keep_time)()
