@@ -1,36 +1,28 @@
 import numpy as np
 import pytest
 
-from monitors.alarms import Alarm
-from monitors.inputs import Acknowledge, SetBaseline, SourceChange
-from monitors.monitor import Monitor
-from tests.support.cells import baseline_of, cell_from, frames_of
+from monitors.inputs import (
+    Acknowledge,
+    ChangeLimits,
+    ExcludeProbe,
+    Interrupt,
+    LimitChange,
+    SetStandby,
+    Shelve,
+    Silence,
+    SourceChange,
+    StartRecording,
+    StorageChange,
+    Unshelve,
+)
+from monitors.verdict import word_of
+from tests.support.cells import cell_from
+from tests.support.watch import CELL, NOISY, QUIET, Watch
 
-# A window of 4 frames at 1 Hz, so the default delays are 2 frames on and 5 off.
-CELL = cell_from("[window]\nframe_rate = 1\nseconds = 4\nmin_frames = 4")
-QUIET, NOISY = 0.5, 10
-
-
-class Watch:
-    def __init__(self, cell=CELL):
-        self.cell, self.monitor, self.next, self.events = cell, Monitor(cell), 0, []
-        self.apply(SetBaseline(baseline_of(1, 1)))
-
-    def apply(self, change):
-        self.events += [each for each in self.monitor.apply(change) if isinstance(each, Alarm)]
-
-    def run(self, frames, a=QUIET, b=QUIET):
-        signs = (-1.0) ** np.arange(self.next, self.next + frames)
-        self.apply(frames_of(self.cell, np.outer(signs, [a, b]), self.next))
-        self.next += frames
-        return self.alarms
-
-    @property
-    def alarms(self):
-        return [
-            (alarm.id, alarm.finding.check, alarm.finding.subject, alarm.state)
-            for alarm in self.monitor.snapshot.alarms
-        ]
+RAKE = cell_from(
+    CELL.cell_file.text + '\n[parameters]\np = { channels = ["A", "B"], bias = "1 Pa" }'
+)
+WIDEN_A = ChangeLimits(None, "widening", (LimitChange("alpha", "A", 0.1, 20),), ("Li",), "agreed")
 
 
 @pytest.fixture
@@ -116,3 +108,97 @@ def test_alarms_do_not_depend_on_how_frames_are_batched():
             piecemeal.run(7, a=a)
     assert [event.state for event in whole.events] == ["unacknowledged", "returned"]
     assert whole.events == piecemeal.events
+
+
+@pytest.mark.parametrize(
+    ("a", "expired", "state"),
+    [(NOISY, True, "unacknowledged"), (NOISY, False, "acknowledged"), (QUIET, True, None)],
+)
+def test_where_an_alarm_goes_from_the_shelf(raised, a, expired, state):
+    raised.apply(Shelve(1, "a known probe", until=0))
+    assert raised.run(5, a=3 * NOISY) == [(1, "level1", "A", "shelved")]
+    assert word_of(raised.monitor.snapshot.assessment) == "invalid"
+    assert raised.run(20, a=a) == [(1, "level1", "A", "shelved")]
+    raised.apply(Unshelve(1, expired))
+    assert raised.alarms == ([(1, "level1", "A", state)] if state else [])
+
+
+def test_silence_leaves_an_alarm_unacknowledged_and_the_next_one_sounds(raised):
+    raised.apply(Silence())
+    raised.run(3, a=NOISY, b=NOISY)
+    alarms = raised.monitor.snapshot.alarms
+    assert [(each.state, each.sounding) for each in alarms] == [
+        ("unacknowledged", False),
+        ("unacknowledged", True),
+    ]
+
+
+def test_standby_raises_data_alarms_only_and_a_recording_ends_it_with_no_delay():
+    watch = Watch()
+    watch.apply(SetStandby(standby=True))
+    assert watch.run(20, a=NOISY, b=np.nan) == [(1, "data", "B", "unacknowledged")]
+    assert word_of(watch.monitor.snapshot.assessment) == "invalid"
+    watch.apply(StartRecording())
+    assert watch.alarms[1:] == [(2, "level1", "A", "unacknowledged")]
+    assert (watch.monitor.snapshot.standby, watch.events[-1].recording) == (False, 1)
+
+
+@pytest.mark.parametrize(("later", "groups"), [(10, [1, 1]), (11, [1, 2])])
+def test_alarms_that_come_within_ten_seconds_are_one_group(later, groups):
+    watch = Watch()
+    watch.run(4)
+    watch.run(later, a=NOISY)
+    watch.run(3, a=NOISY, b=NOISY)
+    watch.apply(SourceChange("daq", "silent"))
+    assert [alarm.group for alarm in watch.monitor.snapshot.alarms] == [*groups, 3]
+
+
+def test_s_hovering_at_its_limit_for_ten_minutes_is_one_alarm(raised):
+    at_limit = 1.1 * np.sqrt(3 / 4)
+    for _ in range(20):
+        raised.run(15, a=0.99 * at_limit)
+        raised.run(15, a=1.01 * at_limit)
+    assert {event.id for event in raised.events} == {1}
+    assert [event.step for event in raised.events] == ["raised", *["cleared", "recurred"] * 20]
+
+
+@pytest.mark.parametrize("change", [WIDEN_A, ExcludeProbe("A", "leaks")])
+@pytest.mark.parametrize(("noisy", "steps"), [(2, []), (5, ["raised", "cleared"])])
+def test_a_change_of_terms_keeps_history_and_fires_nothing_stale(change, noisy, steps):
+    watch = Watch(RAKE)
+    watch.run(4)
+    watch.run(noisy, a=NOISY)  # for 2 frames the on-delay is still running
+    watch.apply(change)
+    watch.run(30, a=NOISY)
+    assert [event.step for event in watch.events] == steps
+    assert word_of(watch.monitor.snapshot.assessment) == "valid"
+
+
+def test_an_acknowledged_loss_does_not_hide_a_channel_that_returns_failing():
+    watch = Watch()
+    watch.run(4)
+    watch.apply(SourceChange("daq", "silent"))
+    watch.apply(Acknowledge(1))
+    watch.run(10, a=np.nan, b=np.nan)
+    watch.apply(SourceChange("daq", "live"))
+    watch.run(6, a=NOISY)
+    sounding = [each.finding for each in watch.monitor.snapshot.alarms if each.sounding]
+    assert [(each.check, each.subject) for each in sounding] == [("level1", "A")]
+
+
+def test_a_restart_clears_no_alarm(raised):
+    raised.run(8)  # one frame short of returning
+    raised.apply(Interrupt("restart"))
+    assert raised.run(3 + 5) == [(1, "level1", "A", "unacknowledged")]
+    assert raised.run(1) == [(1, "level1", "A", "returned")]
+
+
+def test_a_disk_that_fails_sounds_though_its_warning_was_acknowledged():
+    watch = Watch()
+    watch.apply(StorageChange("low"))
+    watch.apply(Acknowledge(1))
+    watch.apply(StorageChange("failing"))
+    assert watch.alarms == [
+        (1, "data", "low", "acknowledged"),
+        (2, "data", "failing", "unacknowledged"),
+    ]

@@ -9,6 +9,7 @@ from dashboard.app import create_app
 from dashboard.feed import Feed
 from dashboard.port import Service
 from monitors.inputs import SelectPoint, SetBaseline
+from service.acquiring import Acquiring
 from service.archive import Archive
 from service.baselines import Baselines
 from service.errand import Errands
@@ -38,7 +39,7 @@ class Bench:
             clock=lambda: self.now,
             calendar=lambda: T0 + self.now,
         )
-        errands = Errands()
+        self.acquiring, errands = Acquiring(self.station), Errands()
         baselines, archive = (
             Baselines(self.station, folder, errands),
             Archive(self.file.path, errands),
@@ -63,7 +64,7 @@ class Bench:
 
     def send(self, messages):
         for source, payload in messages:
-            self.station.receive([source], payload)
+            self.acquiring.receive([source], payload)
         self.wait(0)
 
     def feed(self, rows):
@@ -75,7 +76,7 @@ class Bench:
 
     def wait(self, seconds):
         self.now += seconds
-        while self.station.step():
+        while self.acquiring.step():
             pass
 
     def play(self, rig, seconds):
