@@ -7,7 +7,7 @@ export default [
   { ignores: [".venv/"] },
   js.configs.recommended,
   {
-    files: ["dashboard/page/*.js"],
+    files: ["dashboard/page/**/*.js"],
     languageOptions: { globals: globals.browser },
     rules: {
       eqeqeq: "error",

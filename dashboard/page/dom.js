@@ -1,4 +1,6 @@
-// Text only ever enters the page through textContent, so a channel's name cannot be markup.
+// Text only ever enters the page as text nodes, so a channel's name cannot be markup.
+
+/** @typedef {Node | string | null | undefined | false} Child */
 
 /** @param {string} id */
 export function byId(id) {
@@ -8,11 +10,45 @@ export function byId(id) {
 }
 
 /**
- * @param {string} tag
- * @param {string} className
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string | Record<string, unknown>} properties or just the class
+ * @param {Child[]} children
  */
-export function create(tag, className = "") {
-  return Object.assign(document.createElement(tag), { className });
+export function h(tag, properties = {}, ...children) {
+  const element = document.createElement(tag);
+  const { data, ...rest } =
+    typeof properties === "string" ? { className: properties, data: {} } : properties;
+  Object.assign(element, rest);
+  Object.assign(element.dataset, data);
+  element.append(...present(children));
+  return element;
+}
+
+/** @param {Child[]} children */
+function present(children) {
+  return /** @type {(Node | string)[]} */ (children.filter(Boolean));
+}
+
+/** @type {WeakMap<Element, string>} */
+const rendered = new WeakMap();
+
+/**
+ * Rebuilds an element only when what it shows has changed, and keeps the reader's place in it.
+ * @param {HTMLElement} element
+ * @param {unknown} shown
+ * @param {() => Child[]} build
+ */
+export function render(element, shown, build) {
+  const key = JSON.stringify([document.documentElement.lang, shown]);
+  if (rendered.get(element) === key) return;
+  rendered.set(element, key);
+  const controls = () => [...element.querySelectorAll("a, button, input, select, [tabindex]")];
+  const focus = document.activeElement ? controls().indexOf(document.activeElement) : -1;
+  const scrolled = element.querySelector(".scroll")?.scrollTop;
+  element.replaceChildren(...present(build()));
+  element.querySelector(".scroll")?.scrollTo(0, scrolled ?? 0);
+  /** @type {HTMLElement | undefined} */ (controls()[focus])?.focus({ preventScroll: true });
 }
 
 /**
@@ -63,4 +99,9 @@ export class KeyedList {
       focused.focus({ preventScroll: true });
     }
   }
+}
+
+/** Asks for the view to be drawn again now, rather than with the next state. */
+export function repaint() {
+  document.dispatchEvent(new Event("repaint"));
 }

@@ -1,19 +1,9 @@
 /** @import {Cell, State} from "./types.js" */
+import { get, urlOf } from "./api.js";
+import { adoptLabels, language } from "./text.js";
 
 const RETRY_MS = 500;
 const GIVE_UP_MS = 5000;
-
-/**
- * @param {string} path
- * @param {RequestInit} [options]
- * @returns {Promise<any>}
- */
-export async function request(path, options) {
-  const response = await fetch(path, { ...options, signal: AbortSignal.timeout(GIVE_UP_MS) });
-  const body = await response.json();
-  if (!response.ok) throw new Error(body.detail);
-  return body;
-}
 
 /**
  * Keeps one subscription for good. Every message is a whole state, so nothing needs catching up.
@@ -21,21 +11,27 @@ export async function request(path, options) {
  */
 export async function subscribe(onState) {
   for (;;) {
+    const wanted = language();
     // Asked for each time, since the service may have restarted with another cell.
-    const cell = await request("/api/v1/cell").catch(() => null);
-    if (cell) await listen((state) => onState(cell, state));
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    const [cell, labels] = await Promise.all([get("/cell"), get("/labels")]).catch(() => []);
+    if (cell) {
+      adoptLabels(labels);
+      await listen(wanted, (state) => onState(cell, state));
+    }
+    if (language() === wanted) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
 }
 
 /**
- * Resolves when the socket closes, or has been silent for so long that it may be half-open.
+ * Resolves when the socket closes, has been silent for so long that it may be half-open, or
+ * speaks a language that is no longer wanted.
+ * @param {string} lang
  * @param {(state: State) => void} onState
  * @returns {Promise<void>}
  */
-function listen(onState) {
+function listen(lang, onState) {
   return new Promise((resolve) => {
-    const socket = new WebSocket(new URL("/api/v1/live", location.href.replace(/^http/, "ws")));
+    const socket = new WebSocket(urlOf("/live", { lang }).href.replace(/^http/, "ws"));
     const end = () => {
       clearTimeout(silence);
       socket.onmessage = socket.onclose = null;
@@ -48,6 +44,7 @@ function listen(onState) {
       clearTimeout(silence);
       silence = setTimeout(end, GIVE_UP_MS);
       onState(JSON.parse(event.data));
+      if (language() !== lang) end();
     };
   });
 }

@@ -55,3 +55,28 @@ export function duration(seconds) {
 export function clockTime(unixSeconds) {
   return unixSeconds === null ? DASH : new Date(unixSeconds * 1000).toLocaleTimeString("en-GB");
 }
+
+/** @param {Figure} unixSeconds */
+export function dateTime(unixSeconds) {
+  // Sweden writes dates as ISO 8601 does, which nobody misreads.
+  return unixSeconds === null ? DASH : new Date(unixSeconds * 1000).toLocaleString("sv-SE");
+}
+
+/**
+ * @param {Figure} figure
+ * @param {number} digits significant ones
+ */
+export function significant(figure, digits = 3) {
+  return figure === null ? DASH : String(Number(figure.toPrecision(digits))).replace("-", "−");
+}
+
+/** @param {Figure} figure */
+export function signed(figure) {
+  return (figure !== null && figure > 0 ? "+" : "") + significant(figure);
+}
+
+/** @param {Figure} bytes */
+export function size(bytes) {
+  if (bytes === null) return DASH;
+  return bytes < 1e9 ? `${significant(bytes / 1e6, 2)} MB` : `${significant(bytes / 1e9)} GB`;
+}

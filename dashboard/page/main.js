@@ -1,58 +1,67 @@
 /** @import {Cell, State} from "./types.js" */
-import { showAlarms } from "./alarms.js";
-import { showDataAge, showSilence, showVerdict } from "./banner.js";
+import { showSilence, showVerdict } from "./banner.js";
 import { byId } from "./dom.js";
 import { subscribe } from "./feed.js";
-import { showLevel1 } from "./level1.js";
-import { showLevel2 } from "./level2.js";
-import { followVerdict, selectionEvents } from "./selection.js";
-import { showTrend } from "./trend.js";
+import { showDataAge, showFrame } from "./frame.js";
+import { showRecorder } from "./recorder.js";
+import { sound } from "./sound.js";
+import { showBaseline } from "./views/baseline.js";
+import { showLive } from "./views/live.js";
+import { showPoints } from "./views/points.js";
+import { showRuns } from "./views/runs.js";
+import { showSources } from "./views/sources.js";
 
 const STALE_SECONDS = 2;
 const PAINT_MS = 200;
-const TREND_MS = 1000;
+const VIEWS = new Map([
+  ["live", showLive],
+  ["points", showPoints],
+  ["baseline", showBaseline],
+  ["sources", showSources],
+  ["runs", showRuns],
+]);
 
 /** @type {{cell: Cell, state: State, receivedAt: number} | null} */
 let latest = null;
 /** @type {State | null} */
 let painted = null;
-let trendIsLoading = false;
-
-/** By the browser's monotonic clock, so that a wrong wall clock does not matter. */
-function silence() {
-  return latest ? (performance.now() - latest.receivedAt) / 1000 : Infinity;
-}
+let view = "live";
 
 function paint() {
   if (!latest) return;
-  const { cell, state } = latest;
-  showDataAge(state.data_age === null ? null : state.data_age + silence());
-  if (silence() > STALE_SECONDS) {
-    showSilence(silence());
+  const { cell, state, receivedAt } = latest;
+  // By the browser's monotonic clock, so that a wrong wall clock does not matter.
+  const silence = (performance.now() - receivedAt) / 1000;
+  showDataAge(state.data_age === null ? null : state.data_age + silence);
+  if (silence > STALE_SECONDS) {
+    showSilence(silence);
+    sound(isSounding(state));
   } else if (state !== painted) {
     painted = state;
-    followVerdict(cell, state);
-    showVerdict(cell, state);
-    showLevel1(cell, state);
-    showLevel2(state);
-    showAlarms(state);
-  }
-}
-
-async function plot() {
-  if (!latest || trendIsLoading || silence() > STALE_SECONDS) return;
-  trendIsLoading = true;
-  try {
-    await showTrend(latest.cell, latest.state);
-  } finally {
-    trendIsLoading = false;
+    showVerdict(state);
+    showFrame(cell, state);
+    showRecorder(cell, state);
+    VIEWS.get(view)?.(cell, state);
   }
 }
 
 function repaint() {
   painted = null;
   paint();
-  void plot();
+}
+
+/** @param {State} state */
+function isSounding(state) {
+  return state.alarms.some((alarm) => alarm.sounding);
+}
+
+function switchView() {
+  view = VIEWS.has(location.hash.slice(1)) ? location.hash.slice(1) : "live";
+  for (const name of VIEWS.keys()) byId(`view-${name}`).hidden = name !== view;
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.getAttribute("href") === `#${view}` ? "page" : null;
+  }
+  repaint();
 }
 
 function switchTheme() {
@@ -66,9 +75,12 @@ function switchTheme() {
 const theme = localStorage.getItem("theme");
 if (theme) document.documentElement.dataset.theme = theme;
 byId("theme").addEventListener("click", switchTheme);
-byId("level1").addEventListener("input", repaint);
-selectionEvents.addEventListener("change", repaint);
+addEventListener("hashchange", switchView);
+document.addEventListener("repaint", repaint);
 document.addEventListener("visibilitychange", repaint);
+switchView();
 setInterval(paint, PAINT_MS);
-setInterval(plot, TREND_MS);
-void subscribe((cell, state) => (latest = { cell, state, receivedAt: performance.now() }));
+void subscribe((cell, state) => {
+  latest = { cell, state, receivedAt: performance.now() };
+  sound(isSounding(state)); // not on a timer, which a hidden tab would slow down
+});

@@ -1,18 +1,23 @@
 // The shapes of the API's JSON, as described in docs/api.md.
 
 /** @typedef {number | null} Figure */
-/** @typedef {"channel" | "steadiness" | "result"} TrendKind */
+/** @typedef {"valid" | "invalid" | "incomplete"} Word */
+/** @typedef {"channel" | "steadiness" | "watch" | "result"} TrendKind */
 /** @typedef {{kind: TrendKind, name: string}} Selection */
+/** @typedef {{who: string, when: Figure}} Signed */
 
 /**
  * @typedef {object} Finding
- * @property {"level1" | "frozen" | "steadiness" | "level2" | "data"} check
- * @property {TrendKind | "source"} subject_kind
+ * @property {string} check
+ * @property {TrendKind | "source" | "storage"} subject_kind
  * @property {string} subject
  * @property {string} message
  */
 
-/** @typedef {Finding & {id: number, state: string, raised: Figure}} Alarm */
+/** @typedef {{subject_kind: string, subject: string, message: string, detail: string | null}} Advice */
+/** @typedef {Signed & {reason: string, until: number}} Shelving */
+/** @typedef {Finding & {id: number, state: string, raised: Figure, group: number, sounding: boolean, shelving: Shelving | null}} Alarm */
+/** @typedef {Alarm & {step: string, when: number, who: string | null}} AlarmStep */
 
 /**
  * @typedef {object} ChannelCheck
@@ -21,6 +26,7 @@
  * @property {Figure} s_limit
  * @property {boolean} frozen
  * @property {boolean} gating
+ * @property {{rejected: boolean} | null} outlier
  * @property {boolean | null} ok
  */
 
@@ -30,40 +36,96 @@
  * @property {Figure} value
  * @property {Figure} error_limit
  * @property {Figure} error_limit_pct
+ * @property {{U95: Figure, U95_pct: Figure}} gum
+ * @property {Figure} limit
  * @property {Figure} limit_pct
+ * @property {Figure} ratio
  * @property {boolean | null} ok
  * @property {string | null} reason
  * @property {{parameter: string, share: number}[]} contributors
  */
 
+/** @typedef {{kind: string, unit: string, figure: Figure, limit: Figure, ratio: Figure, ok: boolean | null, applies: boolean}} WatchCheck */
+
+/**
+ * @typedef {object} Judgement the verdict record
+ * @property {Word} verdict
+ * @property {string} headline
+ * @property {Finding[]} reasons
+ * @property {boolean} provisional
+ * @property {"handbook" | "gum"} gate
+ * @property {string | null} point
+ * @property {string | null} baseline
+ * @property {{frames: number, length: number, end: Figure}} window
+ * @property {Record<string, ChannelCheck>} channels
+ * @property {Record<string, {deviation_pct: Figure, limit_pct: number, ok: boolean | null}>} steadiness
+ * @property {Record<string, WatchCheck>} watches
+ * @property {Record<string, ResultCheck>} results
+ */
+
+/** @typedef {"alpha" | "steadiness" | "watch" | "result" | "absolute"} LimitKind */
+/** @typedef {Record<LimitKind, Record<string, number>>} Limits */
+/** @typedef {{kind: LimitKind, subject: string, old: number, new: number}} LimitChange */
+/** @typedef {Signed & {basis: string, changes: LimitChange[], agreed_by: string[], reason: string}} Amendment */
+
+/**
+ * @typedef {object} Terms
+ * @property {(Signed & {point: string | null, baseline: string, frames: number})[]} baselines
+ * @property {Amendment[]} amendments
+ * @property {(Signed & {channel: string, reason: string, shift: Figure})[]} exclusions
+ */
+
+/**
+ * @typedef {object} Attempt
+ * @property {number} id
+ * @property {string | null} point
+ * @property {number} attempt
+ * @property {string} taken
+ * @property {number} frames
+ * @property {number} length
+ * @property {Figure} start
+ * @property {Figure} end
+ * @property {Word | null} verdict
+ * @property {string | null} ending
+ * @property {string | null} headline
+ */
+
+/** @typedef {Attempt & Signed} Recording */
+/** @typedef {Recording & Judgement & Partial<Terms & {advice: Advice[]}>} RecordingDetail */
+
 /**
  * @typedef {object} SourceStatus
- * @property {"waiting" | "live" | "silent" | "clock" | "valve"} state
+ * @property {string} state
  * @property {number} messages
  * @property {number} lost
  * @property {number} rejected
  * @property {number} dropped
+ * @property {Figure} rate
+ * @property {number} expected_rate
+ * @property {Figure} clock_offset
  * @property {string | null} last_error
  */
 
+/** @typedef {{name: string, ok: boolean, sent: number, waiting: number, dropped: number, last_error: string | null}} Target */
+
 /**
- * @typedef {object} State
- * @property {"valid" | "invalid" | "incomplete"} verdict
- * @property {string} headline
- * @property {Finding[]} reasons
- * @property {boolean} provisional
- * @property {string | null} point
- * @property {string | null} baseline
- * @property {{frames: number, length: number}} window
- * @property {Record<string, ChannelCheck>} channels
- * @property {Record<string, {deviation_pct: Figure, limit_pct: number, ok: boolean | null}>} steadiness
- * @property {Record<string, ResultCheck>} results
+ * @typedef {object} Running
+ * @property {Advice[]} advice
  * @property {Alarm[]} alarms
+ * @property {boolean} standby
+ * @property {Recording | null} recording
+ * @property {{count: number, valid: number, may_widen: boolean}} attempts
+ * @property {boolean} may_keep
+ * @property {{state: "capturing", seconds: number, of: number} | {state: "ready", id: number} | null} baseline_draft
  * @property {Record<string, SourceStatus>} sources
- * @property {{file: string, unsaved_frames: number, error: string | null}} run
+ * @property {Target[]} notifications
+ * @property {{file: string, unsaved_frames: number, error: string | null, free_bytes: Figure}} run
+ * @property {number} logged
+ * @property {string | null} replay
  * @property {Figure} data_age
  */
 
+/** @typedef {Judgement & Terms & Running} State */
 /** @typedef {{name: string, source: string, unit: string, description: string, group: string | null}} Channel */
 
 /**
@@ -73,15 +135,42 @@
  * @property {number} window_seconds
  * @property {Channel[]} channels
  * @property {Record<string, {altitude_m?: number, mach?: number}>} points
+ * @property {boolean} demo
+ */
+
+/** @typedef {{times: number[], values: Figure[], check_times: number[], figures: Figure[], limits: Figure[]}} Trend */
+/** @typedef {Record<string, any> & Signed & {type: string}} LogEntry */
+/** @typedef {{file: string, error: string | null, origin: string, point: string | null, frames: number}} BaselineFile */
+/** @typedef {{point: string | null, channels: {name: string, ratio: number, old: number, new: number, suspect: boolean}[]}} Suggestion */
+
+/**
+ * @typedef {object} Draft
+ * @property {string} origin
+ * @property {string | null} point
+ * @property {number} seconds
+ * @property {string[]} notes
+ * @property {string[]} missing
+ * @property {string[]} frozen
+ * @property {string[]} drifting
+ * @property {string[]} unjudged
+ * @property {Figure} false_alarm
+ * @property {{record_seconds: Figure, window_seconds?: Figure, record_seconds_with_window?: Figure, alpha?: Figure, rule?: string | null} | null} remedy
+ * @property {Record<string, {n: number, mean: Figure, s0: Figure}>} channels
  */
 
 /**
- * @typedef {object} Trend
- * @property {number[]} times
- * @property {Figure[]} values
- * @property {number[]} check_times
- * @property {Figure[]} figures
- * @property {Figure[]} limits
+ * @typedef {object} ExclusionEffect
+ * @property {string} channel
+ * @property {string} parameter
+ * @property {number} remaining
+ * @property {Figure} shift
+ * @property {string} unit
+ * @property {Record<string, {unit: string, before: Figure, after: Figure}>} results
  */
+
+/** @typedef {{trials: number, seed: number, results: Record<string, {unit: string, u: Figure, low: Figure, high: Figure, linear_low: Figure, linear_high: Figure, agrees: boolean | null, reason: string | null}>}} MonteCarlo */
+/** @typedef {{file: string, error: string | null, current: boolean, started: number, ended: Figure, attempts: number, valid: number, bytes: number}} RunSummary */
+/** @typedef {{file: string, cell: Cell, start: Figure, end: Figure, verdicts: {verdict: Word, time: Figure}[], recordings: Recording[]}} RunOverview */
+/** @typedef {Judgement & {frames: {channel: string, times: number[], values: Figure[]}}} PastWindow */
 
 export {};

@@ -1,7 +1,8 @@
-// Rows of bars, the same for channels, results and steadiness.
+// Rows of bars, the same for channels, results, steadiness and watches.
 
-/** @import {Figure, TrendKind} from "./types.js" */
-import { KeyedList, create, setText } from "./dom.js";
+/** @import {Figure, TrendKind} from "../types.js" */
+import { KeyedList, h, setText } from "../dom.js";
+import { t } from "../text.js";
 import { isSelected, select } from "./selection.js";
 
 /**
@@ -15,7 +16,6 @@ import { isSelected, select } from "./selection.js";
  */
 
 const FULL_SCALE = 1.5;
-const WORDS = { pass: "passes", fail: "fails", unknown: "unknown", none: "no limit" };
 
 /** @param {boolean | null} ok */
 export function stateOf(ok) {
@@ -38,14 +38,14 @@ export function ratioOf(figure, limit) {
  */
 export function gaugeList(parent, kind) {
   return new KeyedList(parent, (name) => {
-    const element = create("button", "gauge");
-    const label = create("span", "name");
-    const track = create("span", "track");
-    const score = create("span", "score");
-    const reading = create("span", "reading");
-    const detail = create("span", "detail");
+    const element = h("button", "gauge");
+    const label = h("span", "name");
+    const track = h("span", "track");
+    const score = h("span", "score");
+    const reading = h("span", "reading");
+    const detail = h("span", "detail");
     const parts = kind === "channel" ? [track, score, reading] : [reading, track, score];
-    element.append(create("i", "mark"), label, ...parts, detail);
+    element.append(h("i", "mark"), label, ...parts, detail);
     element.addEventListener("click", () => select({ kind, name }));
     setText(label, name);
 
@@ -54,7 +54,9 @@ export function gaugeList(parent, kind) {
       element.dataset.state = gauge.state;
       element.dataset.gating = String(gauge.gating ?? true);
       element.ariaPressed = String(isSelected({ kind, name }));
-      element.title = [`${name}: ${WORDS[gauge.state]}`, gauge.detail].filter(Boolean).join("\n");
+      element.title = [`${name}: ${t(`check_${gauge.state}`)}`, gauge.detail]
+        .filter(Boolean)
+        .join("\n");
       track.style.setProperty("--ratio", String(Math.min(gauge.ratio ?? 0, FULL_SCALE)));
       setText(score, gauge.score);
       setText(reading, gauge.reading ?? "");

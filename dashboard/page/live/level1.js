@@ -1,7 +1,8 @@
-/** @import {Cell, Channel, ChannelCheck, State} from "./types.js" */
+/** @import {Cell, Channel, ChannelCheck, State} from "../types.js" */
 /** @import {Gauge} from "./gauges.js" */
-import { byId, setText } from "./dom.js";
-import { against, toPlace, unitSymbol } from "./format.js";
+import { byId, setText } from "../dom.js";
+import { against, toPlace, unitSymbol } from "../format.js";
+import { t } from "../text.js";
 import { gaugeList, ratioOf, stateOf } from "./gauges.js";
 
 const COLUMNS = 2;
@@ -33,12 +34,19 @@ export function showLevel1(cell, state) {
   byId("channels").style.setProperty("--rows", String(height));
   // Read across, the worst are all at the top; read down, a rake stays together.
   byId("channels").style.gridAutoFlow = order.value === "worst" ? "row" : "column";
-  list.show(shown.map(({ channel, check }) => [channel.name, gauge(channel, check)]));
+  const excluded = new Set(state.exclusions.map((each) => each.channel));
+  list.show(
+    shown.map(({ channel, check }) => [
+      channel.name,
+      gauge(channel, check, excluded.has(channel.name)),
+    ]),
+  );
 
   const gating = Object.values(state.channels).filter((check) => check.gating);
   const passing = gating.filter((check) => check.ok).length;
-  const cut = shown.length < cell.channels.length ? ` · ${shown.length} shown` : "";
-  setText(byId("level1-summary"), `S / limit · ${passing} of ${gating.length} gating pass${cut}`);
+  const cut =
+    shown.length < cell.channels.length ? ` · ${t("shown", { count: shown.length })}` : "";
+  setText(byId("level1-summary"), t("level1_summary", { passing, gating: gating.length }) + cut);
 }
 
 /** @param {Channel[]} channels */
@@ -50,7 +58,7 @@ function byGroup(channels) {
  * Gating failures, then gating unknowns, then the rest by how near their limits they are.
  * @param {ChannelCheck} check
  */
-function badness(check) {
+export function badness(check) {
   const rank = check.gating ? { fail: 2, unknown: 1, pass: 0 }[stateOf(check.ok)] : 0;
   const ratio = check.frozen ? Infinity : (ratioOf(check.s, check.s_limit) ?? 0);
   return 2 * rank + Math.atan(ratio);
@@ -59,17 +67,21 @@ function badness(check) {
 /**
  * @param {Channel} channel
  * @param {ChannelCheck} check
+ * @param {boolean} isExcluded
  * @returns {Gauge}
  */
-function gauge(channel, check) {
+function gauge(channel, check, isExcluded) {
   const ratio = check.ok === null ? null : ratioOf(check.s, check.s_limit);
-  const role = check.gating ? channel.group : "does not decide level 1";
+  const role = check.gating ? channel.group : t("not_gating");
+  const outlier =
+    check.outlier && t(check.outlier.rejected ? "outlier_rejected" : "outlier_flagged");
+  const reading = `${toPlace(check.mean, check.s_limit)} ${unitSymbol(channel.unit)}`;
   return {
     state: stateOf(check.ok),
     ratio,
-    score: check.frozen ? "frozen" : against(ratio, 1),
-    reading: `${toPlace(check.mean, check.s_limit)} ${unitSymbol(channel.unit)}`,
-    detail: [channel.description, channel.source, role].filter(Boolean).join(" · "),
+    score: check.frozen ? t("frozen") : against(ratio, 1),
+    reading: isExcluded ? t("excluded") : reading,
+    detail: [channel.description, channel.source, role, outlier].filter(Boolean).join(" · "),
     gating: check.gating,
   };
 }

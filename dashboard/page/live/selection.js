@@ -1,18 +1,17 @@
 // What the trend shows: the director's choice, or else the subject of the verdict's first reason.
 
-/** @import {Cell, Selection, State} from "./types.js" */
+/** @import {Cell, Selection, State} from "../types.js" */
+import { repaint } from "../dom.js";
 
 /** @type {Selection | null} */
 let chosen = null;
 /** @type {Selection | null} */
 let followed = null;
 
-export const selectionEvents = new EventTarget();
-
 /** @param {Selection | null} selection null goes back to following the verdict */
 export function select(selection) {
   chosen = selection;
-  selectionEvents.dispatchEvent(new Event("change"));
+  repaint();
 }
 
 export function selected() {
@@ -33,7 +32,12 @@ export function isSelected({ kind, name }) {
  * @param {State} state
  */
 export function followVerdict(cell, state) {
-  const subjects = { channel: state.channels, steadiness: state.steadiness, result: state.results };
+  const subjects = {
+    channel: state.channels,
+    steadiness: state.steadiness,
+    watch: state.watches,
+    result: state.results,
+  };
   if (chosen && !Object.hasOwn(subjects[chosen.kind], chosen.name)) chosen = null;
   if (followed && !Object.hasOwn(subjects[followed.kind], followed.name)) followed = null;
 
@@ -45,7 +49,7 @@ export function followVerdict(cell, state) {
     (each) => each.subject_kind === followed?.kind && each.subject === followed.name,
   );
   const [first] = worst;
-  if (first && first.subject_kind !== "source" && !stays) {
+  if (first && first.subject_kind !== "source" && first.subject_kind !== "storage" && !stays) {
     followed = { kind: first.subject_kind, name: first.subject };
   }
   followed ??= { kind: "channel", name: cell.channels[0]?.name ?? "" };

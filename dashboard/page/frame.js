@@ -1,0 +1,124 @@
+// The header and the footer, which every view has.
+
+/** @import {Cell, State} from "./types.js" */
+import { attempt, post } from "./api.js";
+import { showDialog } from "./dialog.js";
+import { byId, h, render, setText } from "./dom.js";
+import { showFaults } from "./faults.js";
+import { DASH, duration } from "./format.js";
+import { language, listOf, t } from "./text.js";
+import { field, whileBusy } from "./widgets.js";
+
+const points = /** @type {HTMLSelectElement} */ (byId("point"));
+const standby = /** @type {HTMLButtonElement} */ (byId("standby"));
+
+points.addEventListener("change", () => {
+  const point = points.value;
+  points.value = points.dataset.point ?? "";
+  choosePoint(point);
+});
+standby.addEventListener("click", () =>
+  whileBusy(standby, () => post("/standby", { standby: standby.ariaPressed !== "true" })),
+);
+byId("faults").addEventListener("click", () => attempt(showFaults()));
+byId("operator").addEventListener("click", askName);
+byId("language").addEventListener("click", () =>
+  localStorage.setItem("language", language() === "en" ? "zh" : "en"),
+);
+
+/**
+ * @param {Cell} cell
+ * @param {State} state
+ */
+export function showFrame(cell, state) {
+  const isRecording = state.recording?.ending === null;
+  const names = Object.keys(cell.points);
+  setText(byId("cell-name"), cell.name);
+  render(points, cell.points, () =>
+    names.map((value) => h("option", { value }, describePoint(cell, value))),
+  );
+  points.dataset.point = state.point ?? "";
+  if (points.value !== points.dataset.point) points.value = points.dataset.point;
+  points.hidden = !names.length;
+  points.disabled = standby.disabled = isRecording;
+  standby.ariaPressed = String(state.standby);
+  byId("faults").hidden = !cell.demo;
+  setText(byId("operator"), localStorage.getItem("operator") || t("your_name"));
+
+  const troubled = Object.values(state.sources).filter((source) => source.state !== "live");
+  const failing = state.notifications.filter((target) => !target.ok);
+  setBadge("live-badge", state.alarms.filter((alarm) => alarm.state === "unacknowledged").length);
+  setBadge(
+    "baseline-badge",
+    state.baseline === null || state.baseline_draft?.state === "ready" ? 1 : 0,
+    "!",
+  );
+  setBadge("sources-badge", troubled.length + failing.length);
+  showFooter(cell, state);
+}
+
+/** @param {number | null} seconds */
+export function showDataAge(seconds) {
+  setText(byId("data-age"), t("data_age", { age: seconds === null ? DASH : duration(seconds) }));
+}
+
+/**
+ * @param {Cell} cell
+ * @param {string} name
+ */
+export function describePoint(cell, name) {
+  const { altitude_m, mach } = cell.points[name] ?? {};
+  if (altitude_m === undefined) return name;
+  return `${name} · ${Number((altitude_m / 1000).toFixed(2))} km · M ${mach}`;
+}
+
+/**
+ * It asks first, since one stray key would cost a minute of cell time.
+ * @param {string} point
+ */
+export function choosePoint(point) {
+  showDialog(t("go_to_point", { point }), [h("p", {}, t("go_to_point_note"))], {
+    label: t("go"),
+    work: () => post("/point", { point }),
+  });
+}
+
+/**
+ * @param {Cell} cell
+ * @param {State} state
+ */
+function showFooter(
+  cell,
+  { window, baseline, run, amendments, exclusions, notifications, replay },
+) {
+  const filled = Math.floor(window.frames / cell.frame_rate);
+  const status = { filled, seconds: cell.window_seconds, rate: cell.frame_rate, run: run.file };
+  setText(byId("status"), t("status", { ...status, baseline: baseline ?? t("none") }));
+  const failing = notifications.filter((target) => !target.ok).map((target) => target.name);
+  const notices = [
+    replay,
+    run.error && t("not_being_saved"),
+    run.unsaved_frames > 0 && t("frames_lost", { count: run.unsaved_frames }),
+    failing.length > 0 && t("target_failing", { names: listOf(failing) }),
+    amendments.length > 0 && t("limits_changed"),
+    exclusions.length > 0 &&
+      t("excluded_probes", { names: listOf(exclusions.map((each) => each.channel)) }),
+  ];
+  render(byId("notices"), notices, () => notices.map((notice) => notice && h("b", "chip", notice)));
+}
+
+/**
+ * @param {string} id
+ * @param {number} count
+ */
+function setBadge(id, count, text = String(count)) {
+  setText(byId(id), count ? text : "");
+}
+
+function askName() {
+  const name = h("input", { value: localStorage.getItem("operator") ?? "", maxLength: 60 });
+  showDialog(t("your_name"), [h("p", "note", t("your_name_note")), field(t("name"), name)], {
+    label: t("save"),
+    work: () => localStorage.setItem("operator", name.value.trim()),
+  });
+}

@@ -1,0 +1,122 @@
+// Widening limits, and going back to those of the cell file.
+
+/** @import {Amendment, Limits, LimitKind, RecordingDetail, State} from "./types.js" */
+import { get, post } from "./api.js";
+import { agreementFields, reasonField, showDialog } from "./dialog.js";
+import { h } from "./dom.js";
+import { against, significant, unitSymbol } from "./format.js";
+import { listOf, t } from "./text.js";
+import { marked, scrolling, table } from "./widgets.js";
+
+/**
+ * What failed in the last attempt comes first. An empty box leaves a limit as it is.
+ * @param {State} state
+ */
+export async function widenLimits(state) {
+  /** @type {[{limits: Limits}, RecordingDetail | null]} */
+  const [{ limits }, last] = await Promise.all([
+    get("/limits"),
+    state.recording?.ending ? get(`/recordings/${state.recording.id}`) : null,
+  ]);
+  const failing = new Set(
+    [...state.reasons, ...(last?.reasons ?? [])]
+      .filter((each) => each.check !== "data")
+      .map((each) => each.subject),
+  );
+  const entries = Object.entries(limits)
+    .flatMap(([kind, each]) =>
+      Object.entries(each).map(([name, limit]) => ({
+        kind: /** @type {LimitKind} */ (kind),
+        name,
+        limit,
+      })),
+    )
+    .filter(({ kind, name }) => kind !== "alpha" || state.channels[name]?.gating)
+    .map((entry) => ({ ...entry, input: limitInput(entry.name, entry.limit) }));
+  const rank = (/** @type {{kind: string, name: string}} */ { kind, name }) =>
+    failing.has(name) ? 0 : kind === "alpha" ? 2 : 1;
+  const rows = entries
+    .toSorted((a, b) => rank(a) - rank(b))
+    .map(({ kind, name, limit, input }) => [
+      failing.has(name) ? marked("fail", name) : name,
+      limitLabel(kind, name, state),
+      against(needed(kind, name, limit, state), limit),
+      significant(limit, 5),
+      input,
+    ]);
+  const agreement = agreementFields();
+  const work = () => {
+    const filled = entries.filter(({ input }) => input.value);
+    const byKind = [...Map.groupBy(filled, ({ kind }) => kind)].map(([kind, each]) => [
+      kind,
+      Object.fromEntries(each.map(({ name, input }) => [name, input.valueAsNumber])),
+    ]);
+    return post("/limits/widen", { limits: Object.fromEntries(byKind), ...agreement.value() });
+  };
+  const content = [
+    h("p", "note", t("widen_note")),
+    scrolling(table(["subject", "limit", "#now", "#in_force", "#new_limit"], rows)),
+    ...agreement.elements,
+  ];
+  showDialog(t("widen_at", { point: state.point ?? "" }), content, {
+    label: t("widen_submit"),
+    work,
+  });
+}
+
+export function restoreLimits() {
+  const reason = reasonField();
+  showDialog(t("restore_limits_title"), [reason.element], {
+    label: t("restore"),
+    work: () => post("/limits/restore", { reason: reason.value() }),
+  });
+}
+
+/** @param {Amendment} amendment */
+export function describeAmendment({ basis, changes, agreed_by, reason }) {
+  const moves = changes.map(({ kind, subject, old, new: now }) => {
+    const unit = kind === "result" || kind === "steadiness" ? " %" : "";
+    return `${subject}${kind === "alpha" ? " α" : ""} ${significant(old, 5)} → ${significant(now, 5)}${unit}`;
+  });
+  return t(`amended_by_${basis}`, { changes: listOf(moves), names: listOf(agreed_by), reason });
+}
+
+/**
+ * @param {string} name
+ * @param {number} limit
+ */
+function limitInput(name, limit) {
+  return h("input", {
+    type: "number",
+    step: "any",
+    min: limit,
+    ariaLabel: t("new_limit_of", { name }),
+  });
+}
+
+/**
+ * @param {LimitKind} kind
+ * @param {string} name
+ * @param {State} state
+ */
+function limitLabel(kind, name, state) {
+  const unit = (kind === "watch" ? state.watches : state.results)[name]?.unit ?? "";
+  return t(`limit_${kind}`, { unit: unitSymbol(unit) });
+}
+
+/**
+ * The limit that the present window would only just pass.
+ * @param {LimitKind} kind
+ * @param {string} name
+ * @param {number} limit
+ * @param {State} state
+ */
+function needed(kind, name, limit, state) {
+  if (kind === "steadiness") return state.steadiness[name]?.deviation_pct ?? null;
+  if (kind === "alpha") {
+    const { s, s_limit } = state.channels[name] ?? {};
+    return s && s_limit ? Math.max(0, (s / s_limit) * (1 + limit) - 1) : null;
+  }
+  const ratio = (kind === "watch" ? state.watches : state.results)[name]?.ratio ?? null;
+  return ratio && ratio * limit;
+}

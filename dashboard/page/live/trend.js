@@ -1,0 +1,71 @@
+// The selection's recent values, and its checked figure against its limit.
+
+/** @import {Cell, Selection, State, Trend} from "../types.js" */
+import { get } from "../api.js";
+import { draw, line } from "../chart.js";
+import { byId, setText } from "../dom.js";
+import { unitSymbol } from "../format.js";
+import { excludeProbe, restoreProbe } from "../probes.js";
+import { t } from "../text.js";
+import { isChosen, isSelected, select, selected } from "./selection.js";
+
+const HISTORY_SECONDS = 300;
+
+byId("follow").addEventListener("click", () => select(null));
+
+/**
+ * @param {Cell} cell
+ * @param {State} state
+ */
+export async function showTrend(cell, state) {
+  const selection = selected();
+  if (!selection) return;
+  /** @type {Trend | null} */
+  const trend = await get("/trend", selection).catch(() => null);
+  if (!trend || !isSelected(selection)) return;
+
+  const { kind, name } = selection;
+  const channel = kind === "channel" ? cell.channels.find((each) => each.name === name) : undefined;
+  const owner = {
+    channel,
+    result: state.results[name],
+    watch: state.watches[name],
+    steadiness: null,
+  }[kind];
+  const unit = owner?.unit ? `, ${unitSymbol(owner.unit)}` : "";
+  const advice = state.advice.find((each) => each.subject_kind === kind && each.subject === name);
+  byId("follow").hidden = !isChosen();
+  setText(byId("trend-title"), name);
+  setText(byId("trend-note"), advice?.detail ?? advice?.message ?? channel?.description ?? "");
+  setText(byId("values-caption"), t(`values_of_${kind}`, { unit }));
+  setText(byId("figures-caption"), t(`figures_of_${kind}`, { unit }));
+  offerExclusion(selection, cell, state);
+
+  const span = kind === "result" || kind === "watch" ? HISTORY_SECONDS : cell.window_seconds;
+  const over = trend.figures.map((figure, i) =>
+    (figure ?? 0) > (trend.limits[i] ?? Infinity) ? figure : null,
+  );
+  draw(byId("values-chart"), span, "normal", [line(trend.times, trend.values, "--muted", 1.2)]);
+  draw(byId("figures-chart"), HISTORY_SECONDS, "tozero", [
+    line(trend.check_times, trend.limits, "--text", 1.5, "dash"),
+    line(trend.check_times, trend.figures, "--muted", 2),
+    line(trend.check_times, over, "--alarm", 2.5),
+  ]);
+}
+
+/**
+ * @param {Selection} selection
+ * @param {Cell} cell
+ * @param {State} state
+ */
+function offerExclusion({ kind, name }, cell, state) {
+  const button = byId("probe");
+  const isExcluded = state.exclusions.some((each) => each.channel === name);
+  const group = cell.channels.find((each) => each.name === name)?.group;
+  const probes = cell.channels.filter(
+    (each) => each.group === group && state.channels[each.name]?.gating,
+  );
+  button.hidden = kind !== "channel" || !(isExcluded || (group && probes.length > 1));
+  setText(button, t(isExcluded ? "restore_probe" : "exclude_probe"));
+  button.onclick = () => (isExcluded ? restoreProbe(name) : excludeProbe(name));
+}

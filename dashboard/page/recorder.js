@@ -1,0 +1,74 @@
+// Recording: the button, the progress, and the last result.
+
+/** @import {Cell, State} from "./types.js" */
+import { post } from "./api.js";
+import { byId, setText } from "./dom.js";
+import { widenLimits } from "./limits.js";
+import { t } from "./text.js";
+import { whileBusy } from "./widgets.js";
+
+const keep = /** @type {HTMLButtonElement} */ (byId("keep"));
+const record = /** @type {HTMLButtonElement} */ (byId("record"));
+const bar = /** @type {HTMLProgressElement} */ (byId("progress-bar"));
+
+/**
+ * @param {Cell} cell
+ * @param {State} state
+ */
+export function showRecorder(cell, state) {
+  const { recording, attempts } = state;
+  const running = recording?.ending === null ? recording : null;
+  onClick("record", () => post("/recordings"));
+  onClick("keep", () => post("/recordings/keep"));
+  onClick("abort", () => post(`/recordings/${running?.id}/abort`));
+  onClick("offer-widening", () => widenLimits(state));
+
+  setText(record, t("record", { seconds: cell.window_seconds }));
+  record.hidden = running !== null;
+  record.disabled = state.baseline === null;
+  keep.disabled = !state.may_keep || state.baseline === null;
+  byId("progress").hidden = byId("abort").hidden = running === null;
+  if (running) {
+    const done = Math.floor(running.frames / cell.frame_rate);
+    setText(byId("progress-text"), t("recording_progress", { done, seconds: cell.window_seconds }));
+    bar.value = running.frames / running.length;
+  }
+  const attempt = attempts.count + (running ? 0 : 1);
+  setText(byId("attempts"), t("attempts", { attempt, valid: attempts.valid }));
+  byId("offer-widening").hidden = !attempts.may_widen || running !== null;
+  showLast(state);
+}
+
+/**
+ * Only a result at this point is shown: another's green must not be taken for this one's.
+ * @param {State} state
+ */
+function showLast({ recording, point, baseline }) {
+  const element = byId("last-recording");
+  const [, word, why] = element.children;
+  const last = recording?.ending && recording.point === point ? recording : null;
+  const verdict = last && (last.verdict ?? "unsaved");
+  const hint =
+    baseline === null
+      ? t("needs_baseline")
+      : recording?.ending === null
+        ? t("hold_steady")
+        : t("no_attempt");
+  element.dataset.verdict = verdict === "unsaved" ? "incomplete" : (verdict ?? "");
+  element.setAttribute("href", last || baseline !== null ? "#points" : "#baseline");
+  if (word)
+    setText(
+      word,
+      last && verdict ? t("attempt_was", { attempt: last.attempt, verdict: t(verdict) }) : "",
+    );
+  if (why) setText(why, last?.headline ?? hint);
+  element.title = last?.headline ?? "";
+}
+
+/**
+ * @param {string} id
+ * @param {() => unknown} work
+ */
+function onClick(id, work) {
+  byId(id).onclick = () => whileBusy(byId(id), work);
+}

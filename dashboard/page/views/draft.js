@@ -1,0 +1,123 @@
+// A record that is being captured, and then its quality, before it is accepted.
+
+/** @import {Cell, Draft, State} from "../types.js" */
+import { post } from "../api.js";
+import { byId, h, render, setText } from "../dom.js";
+import { significant, toPlace, unitSymbol } from "../format.js";
+import { Resource } from "../resource.js";
+import { listOf, t } from "../text.js";
+import { button, empty, marked, scrolling, table, title } from "../widgets.js";
+
+const FAULTS = /** @type {const} */ (["missing", "frozen", "drifting"]);
+const MOST_NAMED = 12;
+const MOST_ROWS = 200;
+
+/** @type {Resource<Draft>} */
+const quality = new Resource();
+const progress = h("progress");
+const progressText = h("p", "lead");
+
+/**
+ * @param {Cell} cell
+ * @param {State} state
+ */
+export function showDraft(cell, { baseline_draft: pending, run }) {
+  const draft =
+    pending?.state === "ready" ? quality.read("/baselines/draft", [run.file, pending.id]) : null;
+  const discard = () => button(t("discard"), () => post("/baselines/draft/discard"), "command");
+  if (pending?.state === "capturing") {
+    progress.value = pending.seconds / pending.of;
+    progress.ariaLabel = t("capture");
+    setText(
+      progressText,
+      t("capturing", { done: Math.floor(pending.seconds), seconds: pending.of }),
+    );
+  }
+  render(byId("draft"), [pending?.state, draft], () => {
+    if (pending?.state === "capturing") {
+      const stop = button(t("stop_capture"), () => post("/baselines/capture/stop"), "command");
+      return [
+        title(t("draft"), "", discard(), stop),
+        progressText,
+        progress,
+        h("p", "note", t("capturing_note")),
+      ];
+    }
+    if (!draft) return [title(t("draft")), empty(t("no_draft"))];
+    const accept = button(t("accept"), () => post("/baselines/draft/accept"), "primary command");
+    const about = `${draft.origin} · ${Math.round(draft.seconds)} s · ${draft.point ?? t("every_point")}`;
+    return [
+      title(t("draft"), about, discard(), accept),
+      scrolling(...findings(draft), channelTable(cell, draft)),
+    ];
+  });
+}
+
+/** @param {Draft} draft */
+function findings(draft) {
+  const { false_alarm, remedy, unjudged, notes } = draft;
+  const faults = FAULTS.filter((fault) => draft[fault].length);
+  const chance =
+    false_alarm === null ? null : t("false_alarm", { percent: significant(100 * false_alarm, 2) });
+  const lines = [
+    chance && h("p", "lead", marked(remedy ? "unknown" : "pass", chance)),
+    remedy && h("p", "remedy", describeRemedy(remedy)),
+    ...faults.map((fault) =>
+      h("p", {}, marked("unknown", t(`draft_${fault}`, { names: named(draft[fault]) }))),
+    ),
+    unjudged.length > 0 &&
+      h("p", {}, marked("fail", t("draft_unjudged", { names: named(unjudged) }))),
+    !faults.length && h("p", {}, marked("pass", t("draft_clean"))),
+    ...notes.map((note) => h("p", "note", note)),
+  ];
+  return [h("div", "findings", ...lines)];
+}
+
+/** @param {NonNullable<Draft["remedy"]>} remedy */
+function describeRemedy({
+  record_seconds,
+  window_seconds,
+  record_seconds_with_window,
+  alpha,
+  rule,
+}) {
+  if (record_seconds) return t("remedy_record", { seconds: record_seconds });
+  const ways = [
+    window_seconds &&
+      t("remedy_window", { window: window_seconds, record: record_seconds_with_window ?? 0 }),
+    alpha && t("remedy_alpha", { alpha }),
+    rule && t("remedy_rule"),
+  ];
+  return t("remedy_other", { ways: ways.filter(Boolean).join(t("way_separator")) });
+}
+
+/** @param {string[]} names */
+function named(names) {
+  const more =
+    names.length > MOST_NAMED ? ` ${t("more_reasons", { count: names.length - MOST_NAMED })}` : "";
+  return listOf(names.slice(0, MOST_NAMED)) + more;
+}
+
+/**
+ * @param {Cell} cell
+ * @param {Draft} draft
+ */
+function channelTable(cell, draft) {
+  const faultOf = new Map(FAULTS.flatMap((fault) => draft[fault].map((name) => [name, fault])));
+  const rows = cell.channels
+    .toSorted((a, b) => Number(faultOf.has(b.name)) - Number(faultOf.has(a.name)))
+    .slice(0, MOST_ROWS)
+    .map(({ name, unit }) => {
+      const { n = 0, mean = null, s0 = null } = draft.channels[name] ?? {};
+      const fault = faultOf.get(name);
+      return [
+        name,
+        String(n),
+        toPlace(mean, s0),
+        significant(s0),
+        unitSymbol(unit),
+        fault && marked("unknown", t(fault)),
+      ];
+    });
+  return table(["channel", "#frames", "#mean", "#s0", "unit", "finding"], rows);
+}

@@ -1,0 +1,149 @@
+// A stored run as a strip of verdicts, and the window at any moment along it.
+
+/** @import {PastWindow, RunOverview} from "../types.js" */
+import { draw, line } from "../chart.js";
+import { byId, h, render, repaint } from "../dom.js";
+import { against, clockTime, dateTime, toPlace, unitSymbol } from "../format.js";
+import { ratioOf } from "../live/gauges.js";
+import { badness } from "../live/level1.js";
+import { Resource } from "../resource.js";
+import { t } from "../text.js";
+import { button, empty, scrolling, table, title, verdictChip } from "../widgets.js";
+import { outcome, resultTable } from "./figures.js";
+
+const MOST_CHANNELS = 100;
+
+/** @type {Resource<PastWindow>} */
+const past = new Resource();
+// Kept through every redraw, so that a drag is not cut short.
+const slider = h("input", { type: "range", step: 1, oninput: () => moveTo(slider.valueAsNumber) });
+const chart = h("div", "chart");
+/** @type {{file: string, time: number | null, channel: string | null}} */
+let place = { file: "", time: null, channel: null };
+
+/** @param {RunOverview} run */
+export function showLookBack(run) {
+  const { file, start, end, cell } = run;
+  if (start === null || end === null) {
+    render(byId("timeline"), file, () => [title(file), empty(t("no_frames"))]);
+    render(byId("moment"), null, () => []);
+    return;
+  }
+  if (place.file !== file) place = { file, time: null, channel: null };
+  const time = (place.time ??= end);
+  const channel = place.channel ?? cell.channels[0]?.name;
+  Object.assign(slider, {
+    min: Math.floor(start),
+    max: Math.ceil(end),
+    value: time,
+    ariaLabel: t("moment"),
+  });
+  if (!slider.matches(":active")) render(byId("timeline"), run, () => timeline(run, start, end));
+
+  const window = past.read(`/runs/${encodeURIComponent(file)}/window`, null, {
+    time: Math.max(time, start),
+    channel,
+  });
+  render(
+    byId("moment"),
+    [
+      file,
+      window?.window,
+      window?.frames.channel,
+      past.error,
+      document.documentElement.dataset.theme,
+    ],
+    () => {
+      if (!window) return [title(t("moment")), empty(past.error)];
+      queueMicrotask(() =>
+        draw(chart, cell.window_seconds, "normal", [
+          line(window.frames.times, window.frames.values, "--muted", 1.2),
+        ]),
+      );
+      return moment(run, window);
+    },
+  );
+}
+
+/** @param {number} time */
+function moveTo(time) {
+  place.time = time;
+  repaint();
+}
+
+/**
+ * @param {RunOverview} run
+ * @param {number} start
+ * @param {number} end
+ */
+function timeline({ file, cell, verdicts, recordings }, start, end) {
+  const share = (/** @type {number | null} */ time) =>
+    Math.min(1, Math.max(0, ((time ?? start) - start) / (end - start || 1)));
+  const timed = verdicts.filter(({ time }) => time !== null);
+  const stretches = timed.map(({ verdict, time }, i) => {
+    const stretch = h("i", { data: { verdict }, title: `${clockTime(time)} ${t(verdict)}` });
+    stretch.style.insetInline = `${100 * share(time)}% ${100 * (1 - share(timed[i + 1]?.time ?? end))}%`;
+    return stretch;
+  });
+  const jumps = recordings.map(({ id, point, verdict, end: time }) =>
+    h(
+      "button",
+      {
+        type: "button",
+        className: "bare",
+        disabled: time === null,
+        onclick: () => moveTo(time ?? end),
+      },
+      verdictChip(verdict, `${[id, point].filter(Boolean).join(" · ")} · `),
+    ),
+  );
+  const legend = ["valid", "invalid", "incomplete"].map((verdict) =>
+    h("span", "key", h("i", { data: { verdict } }), t(verdict)),
+  );
+  return [
+    title(cell.name, file, ...legend),
+    h("div", "strip", ...stretches),
+    slider,
+    h("div", "ends note", h("span", {}, dateTime(start)), h("span", {}, dateTime(end))),
+    h("div", "attempt-row", ...jumps),
+  ];
+}
+
+/**
+ * @param {RunOverview} run
+ * @param {PastWindow} window
+ */
+function moment({ cell }, window) {
+  const units = new Map(cell.channels.map(({ name, unit }) => [name, unitSymbol(unit)]));
+  const { channel } = window.frames;
+  const rows = Object.entries(window.channels)
+    .toSorted(([, a], [, b]) => badness(b) - badness(a))
+    .slice(0, MOST_CHANNELS)
+    .map(([name, { mean, s, s_limit, ok }]) => {
+      const pick = () => {
+        place.channel = name;
+        repaint();
+      };
+      const label = Object.assign(button(name, pick, "link"), {
+        ariaPressed: String(name === channel),
+      });
+      return [
+        label,
+        `${toPlace(mean, s_limit)} ${units.get(name)}`,
+        against(ok === null ? null : ratioOf(s, s_limit), 1),
+        outcome(ok),
+      ];
+    });
+  const caption = `${channel} · ${t("values_of_channel", { unit: `, ${units.get(channel)}` })}`;
+  return [
+    title(dateTime(window.window.end), window.point ?? ""),
+    h("p", "lead", verdictChip(window.verdict), " ", window.headline),
+    h(
+      "div",
+      "moment",
+      scrolling(table(["channel", "#mean", "#s_over_limit", "outcome"], rows)),
+      h("div", {}, resultTable(window)),
+      h("figure", {}, h("figcaption", {}, caption), chart),
+    ),
+  ];
+}

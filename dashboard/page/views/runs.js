@@ -1,0 +1,108 @@
+// The runs in the data folder: choose one, look back along it, download from it.
+
+/** @import {Cell, RunOverview, RunSummary, State} from "../types.js" */
+import { download } from "../api.js";
+import { byId, h, render, repaint } from "../dom.js";
+import { dateTime, size } from "../format.js";
+import { Resource } from "../resource.js";
+import { t } from "../text.js";
+import { button, choice, empty, field, marked, scrolling, table, title } from "../widgets.js";
+import { showLookBack } from "./lookback.js";
+
+const REFRESH_SECONDS = 30;
+
+/** @type {Resource<RunSummary[]>} */
+const folder = new Resource();
+/** @type {Resource<RunOverview>} */
+const overview = new Resource();
+/** @type {string | null} */
+let picked = null;
+
+/**
+ * @param {Cell} _
+ * @param {State} state
+ */
+export function showRuns(_, state) {
+  const chosen = picked ?? state.run.file;
+  const version = [
+    state.run.file,
+    state.logged,
+    Math.floor((state.window.end ?? 0) / REFRESH_SECONDS),
+  ];
+  const runs = folder.read("/runs", version) ?? [];
+  render(byId("run-list"), [runs, chosen], () => [
+    title(t("runs"), t("runs_note")),
+    scrolling(
+      table(
+        ["started", "state", "#valid_of_attempts", "#size"],
+        runs.map((run) => runRow(run, chosen)),
+      ),
+    ),
+  ]);
+  const run = overview.read(
+    `/runs/${encodeURIComponent(chosen)}`,
+    chosen === state.run.file && version,
+  );
+  if (run) showLookBack(run);
+  else {
+    render(byId("timeline"), overview.error, () => [title(chosen), empty(overview.error)]);
+    render(byId("moment"), null, () => []);
+  }
+  render(byId("downloads"), chosen, () => downloads(`/runs/${encodeURIComponent(chosen)}`));
+}
+
+/**
+ * @param {RunSummary} run
+ * @param {string} chosen
+ */
+function runRow({ file, error, current, started, ended, attempts, valid, bytes }, chosen) {
+  if (error) return [file, marked("unknown", error), "", ""];
+  const pick = () => {
+    picked = file;
+    repaint();
+  };
+  return [
+    Object.assign(button(dateTime(started), pick), {
+      ariaPressed: String(file === chosen),
+      title: file,
+    }),
+    current
+      ? t("run_current")
+      : ended === null
+        ? marked("unknown", t("run_cut_off"))
+        : t("run_ended"),
+    `${valid} / ${attempts}`,
+    size(bytes),
+  ];
+}
+
+/** @param {string} path */
+function downloads(path) {
+  const what = choice(
+    ["statistics", "recordings", "alarms", "frames"].map((each) => [each, t(`export_${each}`)]),
+  );
+  const format = choice([
+    ["csv", "CSV"],
+    ["xlsx", "XLSX"],
+    ["parquet", "Parquet"],
+  ]);
+  const report = (/** @type {string} */ format) => () => download(`${path}/report`, { format });
+  return [
+    title(t("downloads")),
+    h(
+      "div",
+      "form-row",
+      field(t("export"), what),
+      field(t("format"), format),
+      button(t("download"), () =>
+        download(`${path}/export`, { what: what.value, format: format.value }),
+      ),
+    ),
+    h(
+      "div",
+      "form-row",
+      button(t("report_html"), report("html")),
+      button(t("report_xlsx"), report("xlsx")),
+    ),
+  ];
+}

@@ -1,0 +1,106 @@
+// The parts that the views are built from.
+
+/** @import {Child} from "./dom.js" */
+import { attempt } from "./api.js";
+import { h } from "./dom.js";
+import { t } from "./text.js";
+
+/**
+ * It takes no second click while its work runs, and shows why if that fails.
+ * @param {string} label
+ * @param {() => unknown} work
+ */
+export function button(label, work, className = "") {
+  const element = h("button", { type: "button", className }, label);
+  element.addEventListener("click", () => whileBusy(element, work));
+  return element;
+}
+
+/**
+ * @param {HTMLElement} element
+ * @param {() => unknown} work
+ */
+export async function whileBusy(element, work) {
+  if (element.ariaBusy === "true") return;
+  element.ariaBusy = "true";
+  await attempt((async () => work())());
+  element.ariaBusy = null;
+}
+
+/**
+ * @param {string} heading
+ * @param {string} note
+ * @param {Child[]} controls
+ */
+export function title(heading, note = "", ...controls) {
+  return h("div", "title", h("h2", {}, heading), h("span", "note", note), ...controls);
+}
+
+/** @param {Child[]} children */
+export function scrolling(...children) {
+  return h("div", { className: "scroll", tabIndex: 0 }, ...children);
+}
+
+/**
+ * A column is a label's key, with a leading # if it holds figures. "" is a column of controls.
+ * @param {string[]} columns
+ * @param {Child[][]} rows
+ */
+export function table(columns, rows) {
+  const kind = (/** @type {number} */ place) => (columns[place]?.startsWith("#") ? "figure" : "");
+  const headers = columns.map((key, place) =>
+    key ? h("th", kind(place), t(key.replace("#", ""))) : h("td"),
+  );
+  const body = rows.map((row) =>
+    h("tr", {}, ...row.map((cell, place) => h("td", kind(place), cell))),
+  );
+  return h("table", {}, h("thead", {}, h("tr", {}, ...headers)), h("tbody", {}, ...body));
+}
+
+/** @param {[string, Child][]} pairs a label's key, and its value */
+export function facts(pairs) {
+  const shown = pairs.filter(([, value]) => value);
+  return h(
+    "dl",
+    "facts",
+    ...shown.flatMap(([key, value]) => [h("dt", {}, t(key)), h("dd", {}, value)]),
+  );
+}
+
+/**
+ * A word with its shape, since colour alone must never say it.
+ * @param {string} state pass, fail or unknown
+ * @param {string} word
+ */
+export function marked(state, word) {
+  return h("span", { className: "marked", data: { state } }, h("i", "mark always"), word);
+}
+
+/** @param {string | null} verdict */
+export function verdictChip(verdict, prefix = "") {
+  const word = prefix + t(verdict ?? "running");
+  return h(
+    "span",
+    { className: "result", data: { verdict: verdict ?? "running" } },
+    h("i", "mark"),
+    word,
+  );
+}
+
+/**
+ * @param {string} label
+ * @param {HTMLElement} control
+ */
+export function field(label, control) {
+  return h("label", "field", h("span", {}, label), control);
+}
+
+/** @param {[string, string][]} options a value, and its label */
+export function choice(options) {
+  return h("select", {}, ...options.map(([value, label]) => h("option", { value }, label)));
+}
+
+/** @param {string} text */
+export function empty(text) {
+  return h("p", "empty", text);
+}
