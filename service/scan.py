@@ -46,9 +46,11 @@ def scan(
         stretch.verdict = "invalid" if verdict.word == "invalid" else stretch.verdict
         for reason in verdict.reasons:
             key = (reason.check, reason.subject_kind, reason.subject)
-            if key not in reasons:
-                reasons[key] = asdict(reason) | {"windows": 0}
-            reasons[key]["windows"] += 1
+            windows = reasons[key]["windows"] + 1 if key in reasons else 1
+            # A fault's first window barely fails, so a later one's message takes its place.
+            if windows.bit_count() == 1:
+                reasons[key] = asdict(reason)
+            reasons[key]["windows"] = windows
     if stretch:
         yield _closed(stretch, reasons)
 

@@ -32,9 +32,13 @@ def source_of_file(path: Path, reading: ReadOptions) -> DraftSource:
     if not units:
         raise table.error(None, None, "there is no column of numbers.")
     source = DraftSource("daq", None, _USUAL_RATE, units)
-    data = DataFile(path, draft_cell(draft_files("", [source])), reading)
-    with notes_logged(data):
+    source = replace(source, rate=float(f"{float(_open(path, source, reading).rate):.6g}"))
+    with notes_logged(data := _open(path, source, reading)):
         next(data.frames(), None)  # what would stop a check is better met now
     if unknown:
         _log.warning("%s: these units are not known, and were left out: %s.", path, listed(unknown))
-    return replace(source, rate=float(f"{float(data.rate):.6g}"))
+    return source
+
+
+def _open(path: Path, source: DraftSource, reading: ReadOptions) -> DataFile:
+    return DataFile(path, draft_cell(draft_files("", [source])), reading)
