@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -63,7 +64,7 @@ def nearer_bound(low: float, high: float, minimum: float, maximum: float) -> Rea
 
 def worst_pair(value: Floats, theta: Floats, s: Floats, dof: Floats, bias: Floats) -> Reading:
     """The two values whose difference is largest against its own error limit."""
-    first, second = np.triu_indices(len(value), 1)
+    first, second = np.array(list(combinations(range(len(value)), 2))).T
     differences = np.abs(value[first] - value[second])
     limits = propagate(theta[first] - theta[second], s, dof, bias).error_limit
     worst = np.argmax(np.where(differences == 0, 0, differences / limits))  # a NaN comes first

@@ -26,7 +26,7 @@ class Function:
 
 def within(domain: NDArray[np.bool_], value: Numbers) -> Numbers:
     """Complex arithmetic would quietly give a figure outside the domain."""
-    return np.where(domain, value, value * np.nan)
+    return value if domain.all() else np.where(domain, value, value * np.nan)
 
 
 def divide(a: Numbers, b: Numbers) -> Numbers:

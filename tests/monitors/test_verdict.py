@@ -1,13 +1,10 @@
-import json
-
 import numpy as np
 import pytest
 
 from acquisition.frames import Frames
 from monitors.baseline import Baseline
-from monitors.inputs import SelectPoint, SetBaseline, SourceChange
-from monitors.judge import Judge
-from monitors.records import assessment_record
+from monitors.inputs import SelectPoint, SourceChange
+from tests.monitors.judging import flicker, record_of
 from tests.support.cells import (
     CASES,
     TABLE_TEXT,
@@ -15,7 +12,6 @@ from tests.support.cells import (
     baseline_of,
     cell_from,
     column_of,
-    frames_of,
     reasons_of,
     reference_baseline,
     reference_rows,
@@ -26,13 +22,7 @@ LIMITED = ["Wa1", "Wac", "Fg", "Fnc", "SFC"]
 
 
 def judge(cell, rows, baseline=None, *more, point="cruise"):
-    judge = Judge(cell)
-    if cell.points:
-        judge.apply(SelectPoint(point))
-    frames = rows if isinstance(rows, Frames) else frames_of(cell, rows)
-    for change in (SetBaseline(baseline or reference_baseline()), frames, *more):
-        judge.apply(change)
-    return json.loads(json.dumps(assessment_record(judge.assess()), allow_nan=False))
+    return record_of(cell, rows, baseline or reference_baseline(), *more, point=point)
 
 
 def steady_with(cell, **channels):
@@ -40,11 +30,6 @@ def steady_with(cell, **channels):
     for name, values in channels.items():
         rows[:, column_of(cell, name)] = values
     return rows
-
-
-def flicker(size, count=300):
-    """A series whose S is `size`."""
-    return np.resize([1, -1], count) * size * np.sqrt((count - 1) / count)
 
 
 @pytest.mark.parametrize("case", CASES)
