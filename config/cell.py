@@ -104,6 +104,7 @@ class Cell:
     notify: NotifySection
     cell_file: TextFile
     channel_table: TextFile
+    excluded: frozenset[int] = frozenset()  # columns that the director has set aside
 
     @property
     def results(self) -> Mapping[str, str]:
@@ -112,10 +113,10 @@ class Cell:
 
     @property
     def gating_columns(self) -> list[int]:
-        """The channels that decide level 1: all of them, in a cell with no results."""
-        if not self.outputs:
-            return list(range(len(self.channels)))
-        return sorted({column for parameter in self.parameters for column in parameter.columns})
+        """The channels that decide level 1: all that are not excluded, if there are no results."""
+        feeding = {column for parameter in self.parameters for column in parameter.columns}
+        every = set(range(len(self.channels)))
+        return sorted(feeding if self.outputs else (feeding | every - self.excluded) or every)
 
     @property
     def needed_columns(self) -> list[int]:

@@ -46,13 +46,13 @@ def resolve_quantities(
     for name, formula in formulas.items():
         keys = _keys(written, name)
         if name in written.results:
-            units[name] = _unit(document, keys, formula, units, written.results[name].unit)
+            units[name] = formula_unit(document, keys, formula, units, written.results[name].unit)
             results[name] = Result(name, units[name], formula)
             continue
         section = written.parameters[name]
         with document.at(*keys, "formula"):
             _refuse_results(formula, results)
-        unit = units[name] = _unit(document, keys, formula, units, section.unit)
+        unit = units[name] = formula_unit(document, keys, formula, units, section.unit)
         with document.at(*keys, "formula"):
             check_unit(unit, name, model)
         bias = resolve_bias(document, keys, section.bias, unit)
@@ -123,7 +123,7 @@ def _refuse_results(formula: Formula, results: Mapping[str, Result]) -> None:
             raise FormulaError(f'"{name}" is a result, and a parameter may use only parameters.')
 
 
-def _unit(
+def formula_unit(
     document: Document,
     keys: tuple[str, str],
     formula: Formula,

@@ -84,6 +84,7 @@ class Terms:
             ),
             watches=tuple(_without(_limited(watch, limits), excluded) for watch in cell.watches),
             points=points,
+            excluded=frozenset(excluded),
         )
 
 

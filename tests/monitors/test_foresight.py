@@ -94,12 +94,13 @@ def test_what_is_foreseen_comes_true(rules, tau, n0, seed, disturbances):
 
 
 @pytest.mark.parametrize("rules", RULES)
-@pytest.mark.parametrize("gap", [0, 7])
-@pytest.mark.parametrize("spikes", [1, 2])
-def test_the_largest_spikes_that_pass_are_never_called_early(rules, gap, spikes):
+@pytest.mark.parametrize(
+    ("column", "spikes", "gap"), [(0, 1, 0), (0, 1, 7), (0, 2, 0), (0, 2, 7), (2, 1, 0), (3, 1, 0)]
+)
+def test_the_largest_spikes_that_pass_are_never_called_early(rules, column, spikes, gap):
     def judged(size):
         rows = quiet()
-        rows[:spikes, 0] += size
+        rows[:spikes, column] += size
         rows[LENGTH - gap :, 0] = np.nan
         return rows, word_of(judge_of(cell_of(*rules), rows, baseline_with(3.0)).assess())
 

@@ -156,6 +156,7 @@ def test_a_point_may_have_a_target_of_its_own():
 
 def test_an_excluded_probe_leaves_the_group_and_a_lone_probe_is_not_compared():
     cell, rows = cell_with(SPREAD), around(20, 21, 40)
+    rows[:, 2] = 40  # and frozen
     without_c = record_of(cell, rows, None, ExcludeProbe("C", "open"))
     assert (without_c["verdict"], without_c["watches"]["w"]["channels"]) == ("valid", ["A", "B"])
     alone = record_of(cell, rows, None, ExcludeProbe("C", "open"), ExcludeProbe("B", "open"))
