@@ -4,14 +4,16 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import fdtri
 
 from monitors.inputs import ExcludeProbe, LimitChange, LimitKind
 from monitors.judge import Assessment, Judge
+from monitors.metrology.falsealarms import significant_ratio
 from monitors.procedure import RefusedError, UnknownError, vet_exclusion
-from monitors.quality import ACCEPTABLE_CHANCE
+from monitors.quality import ACCEPTABLE_CHANCE, over_fellows
 from monitors.records import Record, numbers
 from monitors.terms import limits_of
+
+_SUSPECT = 1.25
 
 
 def widened(now: Assessment, new: Mapping[tuple[LimitKind, str], float]) -> tuple[LimitChange, ...]:
@@ -34,20 +36,27 @@ def suggest_alpha(now: Assessment) -> list[Record]:
     is_judged = ~checks.scatter.unknown[now.gating]
     is_running = np.isfinite(results.value).all()
     is_steady = now.steadiness.outcome.passed.all()
-    if not (now.extent.is_full and is_judged.all() and is_running and is_steady):
+    if not (now.baseline and now.extent.is_full and is_judged.all() and is_running and is_steady):
         raise RefusedError("not_steady")
-    suggestions = []
-    for column in np.flatnonzero(now.gating):
-        channel, dof = now.cell.channels[column], checks.n[column] - 1
-        if not (floor := max(checks.s0[column], channel.resolution / 2)):
-            continue  # no alpha makes anything of a limit of zero
-        margin = math.sqrt(fdtri(dof, dof, 1 - ACCEPTABLE_CHANCE / len(is_judged)))
-        ratio = float(checks.s[column] / floor)
-        alpha = max(channel.alpha, math.ceil(100 * (ratio * margin - 1)) / 100)
-        suggestions.append(
-            {"name": channel.name, "ratio": ratio, "old": channel.alpha, "new": alpha}
-        )
-    return _mark_odd_ones(now, suggestions)
+    floor = np.maximum(checks.s0, [channel.resolution / 2 for channel in now.cell.channels])
+    ratios = checks.s / np.where(floor > 0, floor, np.nan)  # no alpha can widen a limit of zero
+    tau = now.baseline.array(now.baseline.tau)
+    margins = significant_ratio(checks.n, checks.n, tau, ACCEPTABLE_CHANCE / len(is_judged))
+    # A running engine stirs a whole rake. One probe far above its fellows is likely faulty.
+    is_suspect = (over_fellows(now.cell, ratios) > _SUSPECT) & (ratios > _SUSPECT)
+    return [
+        {
+            "name": channel.name,
+            "ratio": float(ratios[column]),
+            "old": channel.alpha,
+            "new": max(
+                channel.alpha, math.ceil(100 * (ratios[column] * margins[column] - 1)) / 100
+            ),
+            "suspect": bool(is_suspect[column]),
+        }
+        for column, channel in enumerate(now.cell.channels)
+        if now.gating[column] and floor[column] > 0
+    ]
 
 
 def exclusion_effect(judge: Judge, channel: str) -> Record:
@@ -76,18 +85,3 @@ def exclusion_effect(judge: Judge, channel: str) -> Record:
             for name, (old, new) in zip(before.results.names, values, strict=True)
         },
     }
-
-
-def _mark_odd_ones(now: Assessment, suggestions: list[Record]) -> list[Record]:
-    """A running engine stirs a whole rake. One probe far above its fellows is likely faulty."""
-    names = [channel.name for channel in now.cell.channels]
-    ratios = {each["name"]: each["ratio"] for each in suggestions}
-    fellows = {
-        names[column]: [names[other] for other in parameter.columns if other != column]
-        for parameter in now.cell.parameters
-        for column in parameter.columns
-    }
-    for each in suggestions:
-        others = [ratios[name] for name in fellows.get(each["name"], ()) if name in ratios]
-        each["suspect"] = bool(others) and each["ratio"] > 1.25 * max(1, float(np.median(others)))
-    return suggestions

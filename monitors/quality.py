@@ -4,17 +4,18 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.special import fdtrc
 
 from acquisition.frames import Flags, Floats
 from config.cell import Cell
 from monitors.baseline import Baseline
+from monitors.metrology.falsealarms import chance_of_false_alarm
 from monitors.records import Record, numbers
 
 ACCEPTABLE_CHANCE = 0.05
 
 _LONGEST_RECORD = 3600  # s: nobody preloads for longer
 _RECORD_TO_WINDOW = 5  # a baseline this many windows long goes with a suggested window
+_NOISY = 2  # times the S0 of the other probes of its parameter
 _DRIFT_SHARE = 0.1  # of the variance, which raises S0 by 5 %
 _DRIFT_T_SQUARED = 16  # a slope of four standard errors is not chance
 
@@ -26,16 +27,17 @@ def assess_baseline(cell: Cell, baseline: Baseline) -> Record:
     for source in cell.sources:
         share[list(source.columns)] = min(1, float(source.rate / rules.frame_rate))
     frames = float((n / share).max())
-    drift = np.array(baseline.drift or [None] * width, np.float64)
+    drift = baseline.array(baseline.drift)
     is_drifting = (drift > _DRIFT_SHARE) & (drift * (n - 2) > _DRIFT_T_SQUARED * (1 - drift))
     faults = {
         "missing": np.isnan(s0) | (n < rules.min_coverage * share * frames),
         "frozen": s0 == 0,
         "drifting": is_drifting,
+        "noisy": over_fellows(cell, s0 * [each.unit.factor for each in cell.channels]) > _NOISY,
     }
     gating = np.isin(np.arange(width), cell.gating_columns)
     judged = gating & (s0 > 0)
-    odds = _Odds(cell, s0, share, judged)
+    odds = _Odds(cell, s0, baseline.array(baseline.tau), share, judged)
     chance = odds.chance(rules.length, n[judged]) if judged.any() else None
     return {
         "seconds": rules.time_of(round(frames)),
@@ -52,20 +54,30 @@ def assess_baseline(cell: Cell, baseline: Baseline) -> Record:
     }
 
 
+def over_fellows(cell: Cell, figures: Floats) -> Floats:
+    """Each probe's figure over the median of its parameter's other probes; NaN if it has none."""
+    ratios = np.full(len(figures), np.nan)
+    for parameter in cell.parameters:
+        known = [column for column in parameter.columns if figures[column] > 0]
+        for column in known if len(known) > 1 else ():
+            ratios[column] = figures[column] / np.median(figures[[c for c in known if c != column]])
+    return ratios
+
+
 class _Odds:
     """The chance that at least one healthy channel fails, among those that can be judged."""
 
-    def __init__(self, cell: Cell, s0: Floats, share: Floats, judged: Flags) -> None:
-        self._rules = cell.window
+    def __init__(self, cell: Cell, s0: Floats, tau: Floats, share: Floats, judged: Flags) -> None:
+        self._rules, self._false_alarm = cell.window, cell.level1.false_alarm
+        self._tau = tau[judged]
         self._share = share[judged]
         resolution = np.array([channel.resolution for channel in cell.channels])[judged]
         self._floor = np.maximum(1, resolution / 2 / s0[judged])
         self._alpha = np.array([channel.alpha for channel in cell.channels])[judged]
 
     def chance(self, length: float, n0: Floats, least_alpha: float = 0) -> float:
-        allowed = (self._floor * (1 + np.maximum(self._alpha, least_alpha))) ** 2
-        each = fdtrc(np.maximum(length * self._share, 2) - 1, np.maximum(n0, 2) - 1, allowed)
-        return float(1 - np.prod(1 - each))
+        alpha = self._floor * (1 + np.maximum(self._alpha, least_alpha)) - 1
+        return chance_of_false_alarm(length * self._share, n0, alpha, self._tau, self._false_alarm)
 
     def remedy(self, n0: Floats) -> Record:
         """A longer record if any is long enough. Otherwise a window, an alpha and a rule."""
@@ -83,7 +95,7 @@ class _Odds:
             "window_seconds": window,
             "record_seconds_with_window": window and _RECORD_TO_WINDOW * window,
             "alpha": percent and percent / 100,
-            "rule": "significant",
+            "rule": "significant" if self._false_alarm is None else None,
         }
 
 

@@ -72,7 +72,7 @@ class _Case:
         if check.baseline in (None, check.data) and check.baseline_sheet is None:
             baseline = baseline_from(data, cell, check.baseline_span)
             if check.baseline_span:
-                self._spent = check.baseline_span.numbers(data.start, cell.window)
+                self._spent = check.baseline_span.numbers(data, cell.window)
             else:
                 _log.warning("The data is its own baseline, so level 1 says little.")
         else:
@@ -85,7 +85,7 @@ class _Case:
     def assess(self) -> Assessment:
         """The window that the span's one end marks, or all that lies between its two."""
         window, span = self._cell.window, self._span
-        numbers = span.numbers(self._data.start, window)
+        numbers = span.numbers(self._data, window)
         if span.start is not None and span.end is None:
             numbers = numbers[: window.length]
         whole = span.start is not None and span.end is not None
@@ -105,7 +105,7 @@ class _Case:
         return judge.assess()
 
     def scan(self, every: float) -> list[Stretch]:
-        batches = self._frames(self._span.numbers(self._data.start, self._cell.window))
+        batches = self._frames(self._span.numbers(self._data, self._cell.window))
         return list(scan(self._judge(self._cell), self._cell.window, batches, every))
 
     def _frames(self, numbers: range) -> Iterator[Frames]:

@@ -28,9 +28,9 @@ def notes_logged(data: DataFile) -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(path: Path, large: int = _LARGE) -> Iterator[Callable[[float], object]]:
+def progress_bar(path: Path) -> Iterator[Callable[[float], object]]:
     """Takes the share done. Only a large file gets a bar, and only on a terminal."""
-    if not sys.stderr.isatty() or path.stat().st_size < large:
+    if not sys.stderr.isatty() or path.stat().st_size < _LARGE:
         yield lambda _: None
         return
     from rich.console import Console

@@ -54,7 +54,7 @@ def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
     """Doubts join the file's notes. `cell` has the rates of the data that is to be judged."""
     doubts = _doubts_of_rate(data, cell)
     recorder = BaselineRecorder(len(cell.channels))
-    for frames in frames_in(span.numbers(data.start, cell.window), data, cell.window):
+    for frames in frames_in(span.numbers(data, cell.window), data, cell.window):
         recorder.add(frames)
     part = f", {span.start or 'start'} to {span.end or 'end'}" if span else ""
     baseline = recorder.finish(Path(data.name).name + part)

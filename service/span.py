@@ -29,12 +29,10 @@ class Span:
     def __bool__(self) -> bool:
         return self.start is not None or self.end is not None
 
-    def numbers(self, origin: float, window: WindowRules) -> range:
-        """Of the frames in it. `origin` is the time of the first row."""
+    def numbers(self, data: DataFile, window: WindowRules) -> range:
+        """Of the frames in it."""
         first, stop = (
-            default
-            if text is None
-            else math.floor(_seconds(text, origin) * window.frame_rate + 0.5)
+            default if text is None else math.floor(_seconds(text, data) * window.frame_rate + 0.5)
             for text, default in ((self.start, -_ENDLESS), (self.end, _ENDLESS - 1))
         )
         if first >= stop:
@@ -71,18 +69,18 @@ def moment(seconds: float) -> str:
     return stamp.removesuffix("+00:00").removesuffix(".000")
 
 
-def _seconds(text: str, origin: float) -> float:
+def _seconds(text: str, data: DataFile) -> float:
     try:
         if (stamp := parse_stamp(text.strip())) is None:
             seconds = float(text)
             if not abs(seconds) < LATEST:
                 raise ValueError(text)
-            from_start = text.startswith("+") or seconds < UNIX[0] <= origin
-            return origin + seconds if from_start else seconds
+            from_start = text.startswith("+") or seconds < UNIX[0] <= data.start
+            return data.start + seconds if from_start else seconds
         if stamp.date:
             return midnight(stamp.date, None) + (stamp.seconds or 0)
     except ValueError:
         raise InputError(f'"{text}" is not a time. {_FORMS}') from None
     # The first such time of day, counting from shortly before the file starts.
-    earliest = origin - DAY / 24
+    earliest = data.start - DAY / 24
     return earliest + ((stamp.seconds or 0) - earliest) % DAY

@@ -56,3 +56,10 @@ def test_missing_frozen_and_drifting_channels_are_named_and_no_healthy_one():
         "drifting": ["C3"],
     }
     assert found["seconds"] == 120
+
+
+def test_a_probe_far_noisier_than_its_fellows_is_named_whatever_its_unit():
+    table = "name,source,unit\nA,daq,kPa\nB,daq,Pa\nC,daq,kPa\nD,daq,kPa\n"
+    cell = cell_from('[parameters]\np = { channels = ["A", "B", "C"] }', table)
+    found = assess_baseline(cell, Baseline("test", (300,) * 4, (0.010, 11.0, 0.03, 5.0)))
+    assert found["noisy"] == ["C"]

@@ -1,6 +1,6 @@
 // One recording in full.
 
-/** @import {Figure, MonteCarlo, Recording, RecordingDetail} from "../types.js" */
+/** @import {Cell, Figure, MonteCarlo, Recording, RecordingDetail} from "../types.js" */
 import { post } from "../api.js";
 import { showDialog } from "../dialog.js";
 import { h, render } from "../dom.js";
@@ -9,17 +9,20 @@ import { describeAmendment } from "../limits.js";
 import { Resource } from "../resource.js";
 import { listOf, t } from "../text.js";
 import { button, empty, facts, marked, scrolling, table, title, verdictChip } from "../widgets.js";
-import { reasonList, resultTable } from "./figures.js";
+import { channelTable, reasonList, resultTable } from "./figures.js";
+
+const MOST_CHANNELS = 5;
 
 /** @type {Resource<RecordingDetail>} */
 const stored = new Resource();
 
 /**
  * @param {HTMLElement} panel
+ * @param {Cell} cell
  * @param {string} run
  * @param {Recording | undefined} recording
  */
-export function showAttempt(panel, run, recording) {
+export function showAttempt(panel, cell, run, recording) {
   const path = `/runs/${run}/recordings/${recording?.id}`;
   const detail = recording?.verdict ? stored.read(path, null) : null;
   render(panel, [path, recording?.verdict, detail?.headline], () => {
@@ -35,14 +38,17 @@ export function showAttempt(panel, run, recording) {
       ),
       scrolling(
         h("p", "lead", verdictChip(verdict), " ", headline),
-        ...(detail ? describe(detail) : []),
+        ...(detail ? describe(cell, detail) : []),
       ),
     ];
   });
 }
 
-/** @param {RecordingDetail} detail */
-function describe(detail) {
+/**
+ * @param {Cell} cell
+ * @param {RecordingDetail} detail
+ */
+function describe(cell, detail) {
   const { taken, ending, who, when, start, end, frames, length, baseline } = detail;
   const { amendments = [], exclusions = [], advice = [] } = detail;
   return [
@@ -60,6 +66,7 @@ function describe(detail) {
       ["limits", amendments.map(describeAmendment).join(" ") || t("as_in_cell_file")],
       ["excluded_title", listOf(exclusions.map(({ channel, reason }) => `${channel} (${reason})`))],
     ]),
+    detail.channels && channelTable(cell, detail, MOST_CHANNELS),
   ];
 }
 

@@ -8,7 +8,7 @@ import { Resource } from "../resource.js";
 import { listOf, t } from "../text.js";
 import { button, empty, marked, scrolling, table, title } from "../widgets.js";
 
-const FAULTS = /** @type {const} */ (["missing", "frozen", "drifting"]);
+const FAULTS = /** @type {const} */ (["missing", "frozen", "drifting", "noisy"]);
 const MOST_NAMED = 12;
 const MOST_ROWS = 200;
 
@@ -114,7 +114,7 @@ function channelTable(cell, draft) {
         name,
         String(n),
         toPlace(mean, s0),
-        significant(s0),
+        toPlace(s0, s0 && s0 / 10),
         unitSymbol(unit),
         fault && marked("unknown", t(fault)),
       ];

@@ -1,16 +1,17 @@
 // A stored window's figures as tables, for a recording or a moment of a past run.
 
-/** @import {Judgement} from "../types.js" */
+/** @import {Cell, Judgement} from "../types.js" */
 import { h } from "../dom.js";
 import { DASH, against, significant, toPlace, unitSymbol } from "../format.js";
-import { stateOf } from "../live/gauges.js";
+import { ratioOf, stateOf } from "../live/gauges.js";
+import { badness } from "../live/level1.js";
 import { t } from "../text.js";
 import { marked, table } from "../widgets.js";
 
 const MOST_REASONS = 5;
 
 /** @param {boolean | null} ok */
-export function outcome(ok) {
+function outcome(ok) {
   return marked(stateOf(ok), t(`check_${stateOf(ok)}`));
 }
 
@@ -48,4 +49,25 @@ export function resultTable({ results }) {
     "outcome",
   ];
   return rows.length > 0 && table(columns, rows);
+}
+
+/**
+ * The worst first.
+ * @param {Cell} cell
+ * @param {Judgement} judgement
+ * @param {number} most
+ * @param {(name: string) => import("../dom.js").Child} label
+ */
+export function channelTable(cell, { channels }, most, label = (name) => name) {
+  const units = new Map(cell.channels.map(({ name, unit }) => [name, unitSymbol(unit)]));
+  const rows = Object.entries(channels)
+    .toSorted(([, a], [, b]) => badness(b) - badness(a))
+    .slice(0, most)
+    .map(([name, { mean, s, s_limit, frozen, gating, ok }]) => [
+      label(name),
+      `${toPlace(mean, s_limit)} ${units.get(name)}`,
+      frozen ? t("frozen") : against(ok === null ? null : ratioOf(s, s_limit), 1),
+      gating ? outcome(ok) : h("span", "note", t("no_say")),
+    ]);
+  return table(["channel", "#mean", "#s_over_limit", "outcome"], rows);
 }

@@ -3,13 +3,11 @@
 /** @import {PastWindow, RunOverview} from "../types.js" */
 import { draw, line } from "../chart.js";
 import { byId, h, render, repaint } from "../dom.js";
-import { against, clockTime, dateTime, toPlace, unitSymbol } from "../format.js";
-import { ratioOf } from "../live/gauges.js";
-import { badness } from "../live/level1.js";
+import { clockTime, dateTime, unitSymbol } from "../format.js";
 import { Resource } from "../resource.js";
 import { t } from "../text.js";
-import { button, empty, scrolling, table, title, verdictChip } from "../widgets.js";
-import { outcome, resultTable } from "./figures.js";
+import { button, empty, scrolling, title, verdictChip } from "../widgets.js";
+import { channelTable, resultTable } from "./figures.js";
 
 const MOST_CHANNELS = 100;
 
@@ -114,34 +112,23 @@ function timeline({ file, cell, verdicts, recordings }, start, end) {
  * @param {PastWindow} window
  */
 function moment({ cell }, window) {
-  const units = new Map(cell.channels.map(({ name, unit }) => [name, unitSymbol(unit)]));
   const { channel } = window.frames;
-  const rows = Object.entries(window.channels)
-    .toSorted(([, a], [, b]) => badness(b) - badness(a))
-    .slice(0, MOST_CHANNELS)
-    .map(([name, { mean, s, s_limit, ok }]) => {
-      const pick = () => {
-        place.channel = name;
-        repaint();
-      };
-      const label = Object.assign(button(name, pick, "link"), {
-        ariaPressed: String(name === channel),
-      });
-      return [
-        label,
-        `${toPlace(mean, s_limit)} ${units.get(name)}`,
-        against(ok === null ? null : ratioOf(s, s_limit), 1),
-        outcome(ok),
-      ];
-    });
-  const caption = `${channel} · ${t("values_of_channel", { unit: `, ${units.get(channel)}` })}`;
+  const label = (/** @type {string} */ name) => {
+    const pick = () => {
+      place.channel = name;
+      repaint();
+    };
+    return Object.assign(button(name, pick, "link"), { ariaPressed: String(name === channel) });
+  };
+  const unit = unitSymbol(cell.channels.find(({ name }) => name === channel)?.unit ?? "");
+  const caption = `${channel} · ${t("values_of_channel", { unit: unit && `, ${unit}` })}`;
   return [
     title(dateTime(window.window.end), window.point ?? ""),
     h("p", "lead", verdictChip(window.verdict), " ", window.headline),
     h(
       "div",
       "moment",
-      scrolling(table(["channel", "#mean", "#s_over_limit", "outcome"], rows)),
+      scrolling(channelTable(cell, window, MOST_CHANNELS, label)),
       h("div", {}, resultTable(window)),
       h("figure", {}, h("figcaption", {}, caption), chart),
     ),

@@ -33,7 +33,7 @@ export function showPoints(cell, state) {
   const entries = log.read("/log", version) ?? [];
   const chosen = (picked?.of === all.length ? all[picked.id - 1] : null) ?? all.at(-1);
   showMatrix(cell, state, all, chosen?.id);
-  showAttempt(byId("attempt"), state.run.file, chosen);
+  showAttempt(byId("attempt"), cell, state.run.file, chosen);
   showTerms(cell, state);
   render(byId("log"), entries, () => [
     title(t("log"), t("log_note")),
@@ -82,9 +82,7 @@ function showMatrix(cell, { point, recording, baselines }, all, chosen) {
       title(
         t("matrix"),
         names.length ? t("matrix_note", { done: done.size, count: names.length }) : "",
-        baselines.length > 0 &&
-          names.length > 0 &&
-          button(t("pretest"), () => download("/pretest")),
+        ...(baselines.length && names.length ? pretestButtons() : []),
       ),
       scrolling(names.length ? table(["point", "attempts_title", ""], rows) : attempts(null)),
     ];
@@ -137,4 +135,11 @@ function showTerms(cell, { point, amendments, exclusions, attempts, recording })
       scrolling(rows.length ? table(["when", "what", ""], rows) : empty(t("no_amendments"))),
     ];
   });
+}
+
+function pretestButtons() {
+  return [
+    button(t("pretest"), () => download("/pretest", { format: "html" })),
+    button(t("as_xlsx"), () => download("/pretest", { format: "xlsx" })),
+  ];
 }

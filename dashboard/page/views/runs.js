@@ -102,7 +102,7 @@ function downloads(path) {
       "div",
       "form-row",
       button(t("report_html"), report("html")),
-      button(t("report_xlsx"), report("xlsx")),
+      button(t("as_xlsx"), report("xlsx")),
     ),
   ];
 }
