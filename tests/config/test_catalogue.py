@@ -34,3 +34,11 @@ def test_a_stored_record_can_be_read_in_either_language():
     record = from_stored(to_stored({"message": join([SILENT, "{x}"]), "en": "a channel"}))
     assert json.loads(to_json(record)) == {"message": "Silent., {x}", "en": "a channel"}
     assert json.loads(to_json(copy.deepcopy(record), "zh"))["message"] == "无数据。、{x}"
+
+
+def test_the_page_has_every_label_that_it_spells_out():
+    page = ROOT / "dashboard" / "page"
+    text = "".join(path.read_text("utf-8") for path in [page / "index.html", *page.rglob("*.js")])
+    keys = set(re.findall(r'(?:\bt\(|data-text=|data-label=)"(\w+)"', text))
+    assert len(keys) > 100
+    assert keys <= entries("page").keys()

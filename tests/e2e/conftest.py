@@ -4,6 +4,10 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+OVERFLOWING = """() =>
+    [...document.querySelectorAll("html, #view-live .scroll, #channels, #banner")]
+    .filter((each) => each.scrollHeight > each.clientHeight || each.scrollWidth > each.clientWidth)
+    .map((each) => each.id || each.className || each.tagName)"""
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 

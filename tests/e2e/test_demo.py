@@ -6,11 +6,8 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
+from tests.e2e.conftest import OVERFLOWING
 from tests.support.processes import run
-
-OVERFLOWING = """() => [...document.querySelectorAll("html, .scroll, #channels")]
-    .filter((each) => each.scrollHeight > each.clientHeight || each.scrollWidth > each.clientWidth)
-    .map((each) => each.id || each.className || each.tagName)"""
 
 
 def test_from_steady_through_a_fault_to_an_acknowledged_alarm(page, start):
@@ -35,13 +32,18 @@ def test_from_steady_through_a_fault_to_an_acknowledged_alarm(page, start):
 
     alarm = page.locator("#alarm-list li")
     expect(alarm).to_have_attribute("data-alarm", "unacknowledged")
-    alarm.get_by_role("button").press("Enter")
+    alarm.get_by_role("button", name="Acknowledge").press("Enter")
     expect(alarm).to_have_attribute("data-alarm", "acknowledged")
     state = demo.state()
     assert [(each["subject"], each["state"]) for each in state["alarms"]] == [
         ("PT0_3", "acknowledged")
     ]
     assert state["verdict"] == "invalid"
+
+    page.get_by_role("button", name="Faults").click()
+    page.get_by_role("button", name="Clear all faults").click()
+    page.get_by_role("button", name="Dead source").click()
+    expect(page.locator("#alarm-list")).to_contain_text("Source ex1048 is silent.")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
@@ -53,6 +55,6 @@ def test_it_turns_valid_over_real_sockets_and_ctrl_c_ends_it_cleanly(start, tmp_
     demo.process.send_signal(signal.SIGINT)
     assert demo.process.wait(30) == 0
     assert len(demo.output.splitlines()) == 2
-    assert [path.suffix for path in (tmp_path / "runs").iterdir()] == [".sqlite"]
+    assert [path.suffix for path in (tmp_path / "runs").glob("run-*")] == [".sqlite"]
     assert run("export", "runs", "-o", "out.csv", "--every", 10, cwd=tmp_path).returncode == 0
     assert ",cruise,result,SFC," in (tmp_path / "out.csv").read_text()

@@ -1,33 +1,139 @@
+"""What has hurt the users of other monitoring pages."""
+
+import re
+import time
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
 from playwright.sync_api import expect
 
-from service.demo import free_ports
-from tests.support.cells import write_cell
-from tests.support.processes import run
+from tests.e2e.stand import Stand
+from tests.support.processes import wait_for
 
 NAMES = ["a/b", "推力 1", "<img src=x onerror=alert(1)>", "__proto__"]
+TABLE = "name,source,unit\n" + "".join(f"{name},daq,V\n" for name in NAMES)
+CELL = '[window]\nframe_rate = 1\nseconds = 40\n[sources.daq]\nurl = ""'
+COUNT_TONES = """window.tones = 0;
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (when) { window.tones++; start.call(this, when); };"""
+AXIS = "() => document.getElementById('values-chart')._fullLayout?.yaxis.range"
 
 
-def test_names_stay_text_and_the_page_greys_until_the_feed_is_back(page, start, tmp_path):
-    web, source = free_ports(2)
-    toml = f'[window]\nseconds = 10\n[sources.daq]\nurl = "tcp://127.0.0.1:{source}"'
-    cell = write_cell(tmp_path, toml, "name,source,unit\n" + "".join(f"{n},daq,V\n" for n in NAMES))
-    run("simulate", cell, "--scenario", "preload", "-o", tmp_path / "preload.csv")
-    serve = ("serve", cell, "--port", web, "--baseline", "preload.csv")
-    service = start(*serve)
-    start("simulate", cell, "--scenario", "noisy-probe", "--speed", 5)
-    page.goto(service.url)
+def swings(frames, amplitude=1, mean=100):
+    return mean + np.outer((-1.0) ** np.arange(frames), np.ones(4) * amplitude)
+
+
+@pytest.fixture
+def stand_with(start, tmp_path):
+    """A valid window against a baseline of S0 ≈ 1."""
+    with ExitStack() as stands:
+
+        def make(**options):
+            stand = stands.enter_context(Stand(start, tmp_path, CELL, TABLE, **options))
+            stand.post("/baselines/capture", seconds=40)
+            stand.feed(swings(40))
+            stand.post("/baselines/draft/accept")
+            stand.feed(swings(40))
+            return stand
+
+        yield make
+
+
+def test_a_change_while_the_socket_is_down_is_shown_after_it_with_one_subscription(
+    page, stand_with
+):
+    stand, sockets, line = stand_with(), [], {"up": True}
+
+    def connect(socket):
+        if line["up"]:
+            sockets.append((socket, socket.connect_to_server()))
+            socket.on_close(lambda *_: sockets.pop())
+        else:
+            socket.close()
+
+    page.route_web_socket("**/live*", connect)
+    page.goto(stand.url)
+    expect(page.locator("#channels .reading").first).to_have_text("100.0 V")
+    line["up"] = False
+    for end in sockets[0]:
+        end.close()
+    sockets.clear()
+    expect(page.locator("#verdict")).to_have_text("no feed")
+    expect(page.locator("#advice")).to_contain_text("s old")
+    expect(page.locator("#view-live")).to_have_css("filter", "grayscale(1)")
+
+    stand.feed(swings(40, mean=250))
+    line["up"] = True
+    expect(page.locator("#channels .reading").first).to_have_text("250.0 V")
+    expect(page.locator("#view-live")).to_have_css("filter", "none")
+    page.locator("#language").click()
+    expect(page.locator("#verdict")).to_have_text("有效")
+    assert [socket.url.split("?")[1] for socket, _ in sockets] == ["lang=zh"]
+
+
+@pytest.mark.parametrize("seconds", [-300, 300])
+def test_a_browser_whose_clock_is_wrong_shows_nothing_stale_or_empty(page, stand_with, seconds):
+    stand = stand_with()
+    page.clock.set_system_time(time.time() + seconds)
+    page.goto(stand.url)
+    assert abs(page.evaluate("Date.now()") / 1000 - time.time()) > 200
+    expect(page.locator("#verdict")).to_have_text("valid")
+    expect(page.locator("#values-chart path.js-line")).to_have_count(1)
+    stand.feed(swings(2))
+    expect(page.locator("#data-age")).to_have_text(re.compile(r"data \d\.\d s"))
+
+
+def test_nan_and_infinity_in_one_channel_spoil_no_plot(page, stand_with):
+    stand, rows = stand_with(), swings(40)
+    rows[10:13, 0], rows[:, 1] = (np.nan, np.inf, -np.inf), np.inf
+    stand.feed(rows)
+    page.goto(stand.url)
+    expect(page.locator("#trend-title")).to_have_text(NAMES[1])
+    expect(page.locator("#channels .reading").nth(1)).to_have_text("– V")
+    for channel, pieces in ((0, 2), (2, 1)):
+        page.locator("#channels .gauge").nth(channel).click()
+        expect(page.locator("#values-chart path.js-line")).to_have_count(pieces)
+        assert page.evaluate(AXIS) == pytest.approx([99, 101], abs=0.5)
+
+
+def test_a_channel_that_returns_failing_sounds_though_its_loss_was_acknowledged(page, stand_with):
+    stand = stand_with(timeout=1)
+    page.add_init_script(COUNT_TONES)
+    page.goto(stand.url)
+    expect(page.locator("#alarm-list")).to_contain_text("Source daq is silent.")
+    expect(page.locator("#sound")).to_be_visible()
+    page.get_by_role("button", name="Acknowledge: Source").click()
+    expect(page.locator("#sound")).to_be_hidden()
+    expect(page.locator("#alarm-list li")).to_have_attribute("data-alarm", "acknowledged")
+
+    tones = page.evaluate("tones")
+    stand.feed(swings(4, amplitude=[9, 1, 1, 1]))  # too few for the source's own alarm to end
+    expect(page.locator("#alarm-list [data-alarm=unacknowledged]")).to_contain_text("a/b scatters")
+    wait_for(lambda: page.evaluate("tones") > tones)
+    page.locator("#silence").click()
+    stand.service.state_where(lambda state: not any(each["sounding"] for each in state["alarms"]))
+
+
+def test_odd_names_display_as_typed_and_their_alarms_are_acknowledged_for_good(page, stand_with):
+    stand = stand_with()
+    stand.feed(swings(10, amplitude=9))
+    page.goto(stand.url)
     expect(page.locator("#channels .name")).to_have_text(NAMES)
-    expect(page.locator("#alarm-list")).to_contain_text(f"{NAMES[2]} scatters")
-    expect(page.locator("img")).to_have_count(0)
     page.locator("#search").fill("推力")
     page.locator("#channels .gauge").click()
     expect(page.locator("#trend-title")).to_have_text("推力 1")
+    page.get_by_role("button", name="and 3 more").click()
+    members = page.locator("#alarm-list [data-role=member]")
+    for name in NAMES:
+        members.get_by_role("button", name=f"Acknowledge: {name} scatters").click()
+    expect(page.locator("#alarms-summary")).to_have_text("0 of 4 to acknowledge")
+    page.locator("#history").click()
+    expect(page.locator("dialog")).to_contain_text(f"{NAMES[2]} scatters")
+    expect(page.locator("img")).to_have_count(0)
 
-    service.process.kill()
+    stand.service.process.kill()
     expect(page.locator("#verdict")).to_have_text("no feed")
-    expect(page.locator("#more-reasons")).to_contain_text("s old")
-    expect(page.locator("#level1")).to_have_css("filter", "grayscale(1)")
-
-    start(*serve)
-    expect(page.locator("#verdict")).to_have_text("invalid")
-    expect(page.locator("#level1")).to_have_css("filter", "none")
+    stand.serve()
+    expect(page.locator("#verdict")).to_have_text("incomplete")
+    expect(page.locator("#alarms-summary")).to_have_text("0 of 4 to acknowledge")

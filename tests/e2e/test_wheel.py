@@ -27,6 +27,9 @@ def test_installed_from_a_wheel_it_runs_from_another_folder(start, tmp_path):
     files = [
         "/",
         "/plotly.min.js",
-        *(f"/page/{x.name}" for x in (ROOT / "dashboard/page").iterdir()),
+        *(
+            f"/{x.relative_to(ROOT / 'dashboard').as_posix()}"
+            for x in ROOT.glob("dashboard/page/**/*.*")
+        ),
     ]
     assert {demo.http.get(demo.url + file).status_code for file in files} == {200}
