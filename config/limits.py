@@ -3,6 +3,8 @@
 from config.parameter import ElementalBias
 from config.units import Quantity, Unit, UnitError, parse_quantity
 
+_LARGEST = 1e37  # in SI: as large as any reading, and still safe to square
+
 
 def parse_percent(written: str | float) -> float:
     limit = parse_quantity(written)
@@ -32,6 +34,8 @@ def _percent_or_like(written: str | float, reading: Unit, what: str) -> Quantity
             f'"{written}" is {limit.unit.describe()}, but {what} is {reading.describe()}. '
             f'Use {reading.alternatives()}, or per cent of it, such as "0.5 %".'
         )
+    if limit.difference > _LARGEST:
+        raise ValueError(f'"{written}" is too large for a limit.')
     return limit
 
 

@@ -134,7 +134,7 @@ class WatchCheck:
                 return Reading.of(spread(means), rule.limit)
             case Target():
                 target = self._targets[watch.name]
-                scale = abs(target) / 100 if rule.is_relative else unit.factor
+                scale = (abs(target) / 100 or math.nan) if rule.is_relative else unit.factor
                 return Reading.of(abs(mean - target) / scale, rule.limit)
             case Bounds():
                 ends = (low.min(), high.max()) if rule.extreme else (mean, mean)

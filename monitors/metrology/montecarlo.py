@@ -88,7 +88,7 @@ def draw(
 ) -> Floats:
     """A row an error. They are tied by a Gaussian copula.
 
-    Normal errors so get exactly the `correlation`, and bounded ones one within 0.04 of it.
+    Normal errors so get exactly the `correlation`, and bounded ones one within 0.05 of it.
     """
     z = rng.standard_normal((len(errors), count))
     if correlation is not None:

@@ -63,6 +63,7 @@ def test_what_is_written_is_loaded_in_si():
         ("[results]", 'x = { formula = "net" }\n[results]', "line 5", '"net" is a result'),
         (', unit = "N"', "", "line 6, results.net.unit", 'gives a force, but there is no "unit"'),
         ('"1 %"', '"1 kg"', "line 6, results.net.limit", "is a mass, but net is a force"),
+        ('"0.1 psi"', '"1e300 %"', "line 2, parameters.p.bias", "too large"),
         ("net = { f", "area = { f", "line 6", '"area" is already a parameter'),
         ("area = {", "pi = {", "line 3", "cannot serve as a name"),
         (', bias = "0.1 psi"', "", "line 2", 'needs a "bias"'),

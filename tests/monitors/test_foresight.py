@@ -131,3 +131,10 @@ def test_what_is_certain_is_called_at_once(rules, column, frames, reading, at, c
     calls, _ = foreseen(cell_of(*rules), rows, baseline_with())
     assert min(calls) == at
     assert [(each.check, each.subject) for each in calls[at].reasons] == [(check, subject)]
+
+
+def test_an_extreme_that_is_no_outlier_yet_may_become_one():
+    rows = quiet()
+    rows[1:3, 2:] += [[2, 2], [14, 8]]
+    calls, full = foreseen(cell_of("plain", "true"), rows, baseline_with())
+    assert (calls, word_of(full)) == ({}, "valid")

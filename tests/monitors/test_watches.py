@@ -82,6 +82,11 @@ def test_a_formula_that_is_often_undefined_cannot_pass():
     assert (record["verdict"], reasons_of(record)) == ("incomplete", {("data", "w")})
 
 
+def test_no_share_of_a_target_of_zero_can_be_judged():
+    cell = cell_with('kind = "target"\nformula = "B - A"\ntarget = "0 K"\nlimit = "1 %"')
+    assert reasons_of(record_of(cell, around(20, 21, 0))) == {("data", "w")}
+
+
 def watching(*watches, **edits):
     return reference_with(
         {"[steadiness]": "\n".join(["[watches]", *watches, "[steadiness]"])} | edits
