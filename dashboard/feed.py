@@ -2,53 +2,89 @@
 
 import asyncio
 from contextlib import suppress
+from dataclasses import dataclass
 
+import msgspec
 from fastapi import WebSocket, WebSocketDisconnect
 
 from config.catalogue import Language
 from config.catalogue.encoding import to_json
+from dashboard.focus import Focus, Picker
 from dashboard.port import Service
 from dashboard.state import state_record
-from monitors.records import Record
+from monitors.alarms import Alarm
+from monitors.journal import alarm_record
 
 _SHORTEST_INTERVAL = 0.05  # s, which only a source faster than real time reaches
+_UNSUPPORTED_DATA = 1003  # a WebSocket's closing code
+
+
+@dataclass(slots=True)
+class _Wish:
+    language: Language
+    focus: Focus | None
 
 
 class Feed:
     def __init__(self, service: Service) -> None:
         self.clients = 0
         self._service = service
+        self._picker = Picker(service.station.cell)
         self._revision: int | None = None
-        self._state: Record = {}
-        self._json: dict[Language, str] = {}
+        self._json: dict[tuple[Language, Focus | None], str] = {}
+        self._alarms: dict[Language, tuple[tuple[Alarm, ...], msgspec.Raw]] = {}
 
-    def state_json(self, language: Language = "en") -> str:
-        """Serialised when first asked for, and then once for all clients of a language."""
-        if self._revision != (revision := self._service.station.revision):
-            self._state, self._json, self._revision = state_record(self._service), {}, revision
-        if language not in self._json:
-            self._json[language] = to_json(self._state, language)
-        return self._json[language]
+    def state_json(self, language: Language = "en", focus: Focus | None = None) -> str:
+        """Serialised when first asked for, and then once for all clients that want the same."""
+        station = self._service.station
+        if self._revision != station.revision:
+            self._json, self._revision = {}, station.revision
+        if (language, focus) not in self._json:
+            view = station.view()
+            columns = self._picker.columns(focus, view.snapshot.assessment) if focus else None
+            state = state_record(self._service, view, columns)
+            state["alarms"] = self._alarms_json(view.snapshot.alarms, language)
+            self._json[language, focus] = to_json(state, language)
+        return self._json[language, focus]
 
     async def serve(self, client: WebSocket, language: Language) -> None:
+        """A client sets its focus in the query, and changes it with a message."""
         await client.accept()
         self.clients += 1
         try:
-            async with asyncio.TaskGroup() as group:
-                sending = group.create_task(self._send(client, language))
-                while (await client.receive())["type"] != "websocket.disconnect":
-                    pass
-                sending.cancel()
+            query, focus = dict(client.query_params), None
+            if "channels" in query:
+                focus = msgspec.convert(query, Focus, strict=False)
+            await self._converse(client, _Wish(language, focus))
+        except* (msgspec.MsgspecError, RecursionError):
+            with suppress(WebSocketDisconnect, RuntimeError):
+                await client.close(_UNSUPPORTED_DATA, "Expected channels, order and search.")
         finally:
             self.clients -= 1
 
-    async def _send(self, client: WebSocket, language: Language) -> None:
+    async def _converse(self, client: WebSocket, wish: _Wish) -> None:
+        async with asyncio.TaskGroup() as group:
+            sending = group.create_task(self._send(client, wish))
+            while (message := await client.receive())["type"] != "websocket.disconnect":
+                # Anything else, such as a script's "ping", is passed over.
+                if (text := message.get("text") or "").startswith("{") and '"channels"' in text:
+                    wish.focus = msgspec.json.decode(text, type=Focus)
+            sending.cancel()
+
+    async def _send(self, client: WebSocket, wish: _Wish) -> None:
         """Nothing queues: a client that stalls gets the newest state when it reads again."""
         station = self._service.station
         # Starlette raises RuntimeError for a send that crosses with the closing handshake.
         with suppress(WebSocketDisconnect, RuntimeError):
             while True:
                 revision = station.revision
-                await client.send_text(self.state_json(language))
+                await client.send_text(self.state_json(wish.language, wish.focus))
                 await asyncio.sleep(_SHORTEST_INTERVAL)
                 await station.wait_beyond(revision)
+
+    def _alarms_json(self, alarms: tuple[Alarm, ...], language: Language) -> msgspec.Raw:
+        """They seldom change, and in a flood there may be thousands."""
+        if language not in self._alarms or self._alarms[language][0] != alarms:
+            text = to_json([alarm_record(alarm) for alarm in alarms], language)
+            self._alarms[language] = alarms, msgspec.Raw(text)
+        return self._alarms[language][1]

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from acquisition.frames import Floats
+from acquisition.frames import Floats, Integers
 from config.cell import Cell
 from config.watch import Bounds
 from monitors.judge import Assessment
@@ -22,9 +22,12 @@ from monitors.verdict import Verdict, decide
 Record = dict[str, Any]
 
 
-def assessment_record(assessment: Assessment, foreseen: Verdict | None = None) -> Record:
-    """`foreseen` stands in for the verdict on a window that will never be full."""
-    verdict = foreseen or decide(assessment)
+def assessment_record(
+    assessment: Assessment, verdict: Verdict | None = None, columns: Integers | None = None
+) -> Record:
+    """With its own verdict and every channel, unless others are given."""
+    verdict = verdict or decide(assessment)
+    columns = np.arange(len(assessment.cell.channels)) if columns is None else columns
     return {
         "verdict": verdict.word,
         "headline": verdict.headline,
@@ -35,7 +38,7 @@ def assessment_record(assessment: Assessment, foreseen: Verdict | None = None) -
         "rule": assessment.cell.level1.rule,
         "gate": assessment.cell.gate,
         "window": asdict(assessment.extent),
-        "channels": _channels(assessment),
+        "channels": _channels(assessment, columns),
         "steadiness": _steadiness(assessment),
         "watches": _watches(assessment),
         "parameters": parameters_record(assessment.cell, assessment.results),
@@ -125,28 +128,26 @@ def numbers(array: Floats) -> list[float | None]:
     return list(boxed)
 
 
-def _channels(assessment: Assessment) -> dict[str, Record]:
-    checks = assessment.channels
+def _channels(assessment: Assessment, columns: Integers) -> dict[str, Record]:
+    checks, ok = assessment.channels, assessment.channels.outcome.ok()
+    figures = ("mean", "s", "s0", "s_limit", "coverage")
     fields: dict[str, Sequence[object]] = {
-        "n": checks.n.tolist(),
-        "mean": numbers(checks.mean),
-        "s": numbers(checks.s),
-        "s0": numbers(checks.s0),
-        "s_limit": numbers(checks.s_limit),
-        "coverage": numbers(checks.coverage),
-        "frozen": checks.frozen.tolist(),
-        "outlier": _outliers(checks),
-        "gating": assessment.gating.tolist(),
-        "ok": checks.outcome.ok(),
+        "n": checks.n[columns].tolist(),
+        **{name: numbers(getattr(checks, name)[columns]) for name in figures},
+        "frozen": checks.frozen[columns].tolist(),
+        "outlier": _outliers(checks, columns),
+        "gating": assessment.gating[columns].tolist(),
+        "ok": [ok[column] for column in columns.tolist()],
     }
-    return _by_name([channel.name for channel in assessment.cell.channels], fields)
+    return _by_name([assessment.cell.channels[column].name for column in columns.tolist()], fields)
 
 
-def _outliers(checks: ChannelChecks) -> list[Record | None]:
+def _outliers(checks: ChannelChecks, columns: Integers) -> list[Record | None]:
     found, rejected = checks.outliers, checks.rejected is not None
-    rows = zip(found.flagged.tolist(), found.value.tolist(), found.g.tolist(), strict=True)
+    parts = (each[columns].tolist() for each in (found.flagged, found.value, found.g))
     return [
-        {"value": x, "G": g, "rejected": rejected} if flagged else None for flagged, x, g in rows
+        {"value": x, "G": g, "rejected": rejected} if flagged else None
+        for flagged, x, g in zip(*parts, strict=True)
     ]
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -54,16 +55,18 @@ def word_of(assessment: Assessment) -> Word:
     return "valid"
 
 
-def decide(assessment: Assessment) -> Verdict:
+def decide(assessment: Assessment, most: int | None = None) -> Verdict:
+    """With all its reasons, or only the first `most`."""
     word = word_of(assessment)
     if word == "valid":
         has_limits = assessment.results.limited.any()
         return Verdict(word, say("verdict.valid" if has_limits else "verdict.valid_level1"), ())
-    checks = (_level1, _steadiness, _watches, _level2)
-    failures = tuple(finding for check in checks for finding in check(assessment))
-    silences = tuple(_troubled_sources(assessment))
-    reasons = (*failures, *silences, *_unjudged_channels(assessment), *_unjudged_others(assessment))
-    common_cause = None if failures or silences else _common_cause(assessment)
+    failures = (_level1, _steadiness, _watches, _level2)
+    unknowns = (_troubled_sources, _unjudged_channels, _unjudged_others)
+    findings = (finding for check in failures + unknowns for finding in check(assessment))
+    reasons = tuple(islice(findings, most))
+    is_plain = word == "invalid" or reasons[0].subject_kind == "source"
+    common_cause = None if is_plain else _common_cause(assessment)
     return Verdict(word, common_cause or reasons[0].message, reasons)
 
 
