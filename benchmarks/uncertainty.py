@@ -62,7 +62,7 @@ class Trial:
         for _ in range(cells):
             judge = self._judge(cell, rng)
             for _ in range(windows_each):
-                failed += self._fails(judge, noise(rng, self.lag1, FRAMES)).any()
+                failed += bool(self._fails(judge, noise(rng, self.lag1, FRAMES)).any())
         return failed / (cells * windows_each)
 
     def drifts_caught(self, cells: int, growth: float) -> float:

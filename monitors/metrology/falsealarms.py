@@ -11,11 +11,14 @@ from scipy.special import fdtrc, fdtri
 from acquisition.frames import Floats
 
 _ENDLESS = 1e9  # degrees of freedom that stand for an unlimited record
+# A baseline that drifts has so few that its F quantile would excuse any scatter.
+_LEAST_BASELINE_DOF = 10
 
 
 def significant_ratio(n: ArrayLike, n0: ArrayLike, tau: ArrayLike, chance: float) -> Floats:
-    """The S/S0 that a healthy channel exceeds with this chance."""
-    return np.asarray(np.sqrt(fdtri(_dof(n, tau), _dof(n0, tau), 1 - chance)), np.float64)
+    """The S/S0 that a healthy channel exceeds with this chance; 0 if the baseline cannot say."""
+    ratio = np.sqrt(fdtri(_dof(n, tau), _dof(n0, tau), 1 - chance))
+    return np.where(_dof(n0, tau) >= _LEAST_BASELINE_DOF, ratio, 0.0)
 
 
 def false_alarm_rates(
@@ -28,7 +31,10 @@ def false_alarm_rates(
     """Each gating channel's chance of failing one window. No `false_alarm` is the plain rule."""
     allowed = (1 + np.asarray(alpha, np.float64)) ** 2
     rates = np.atleast_1d(np.asarray(fdtrc(_dof(n, tau), _dof(n0, tau), allowed), np.float64))
-    return rates if false_alarm is None else np.minimum(rates, false_alarm / max(1, rates.size))
+    if false_alarm is None:
+        return rates
+    held = np.minimum(rates, false_alarm / max(1, rates.size))
+    return np.where(_dof(n0, tau) >= _LEAST_BASELINE_DOF, held, rates)
 
 
 def chance_of_false_alarm(

@@ -4,8 +4,10 @@ from scipy.stats import f as f_distribution
 
 from benchmarks.uncertainty import Trial, noise
 from monitors.baseline import Baseline
+from monitors.level1 import Level1
 from monitors.metrology.falsealarms import chance_of_false_alarm
 from monitors.metrology.grubbs import critical_g
+from monitors.metrology.summary import Summary
 from tests.monitors.judging import flicker, judge_of, record_of, recorded, table_of
 from tests.support.cells import (
     baseline_of,
@@ -19,6 +21,7 @@ from tests.support.cells import (
 )
 
 SIGNIFICANT = '[level1]\nrule = "significant"\n'
+THIRTY = {f"C{column}": "V" for column in range(30)}
 REJECTING = {"[level1]": "[level1]\nreject_outliers = true"}
 
 
@@ -41,10 +44,24 @@ def test_the_plain_rule_fails_healthy_windows_as_often_as_predicted():
     assert Trial("plain", 0).false_alarms(100) == pytest.approx(predicted, abs=0.12)
 
 
-@pytest.mark.parametrize("lag1", [0, 0.8])
-def test_the_significant_rule_fails_few_healthy_windows(lag1):
-    """Too few windows to show 2 % itself, which the benchmark does. With τ = 1, 0.8 gives 80 %."""
-    assert Trial("significant", lag1).false_alarms(100, 2) <= 0.035
+@pytest.mark.parametrize("lag1", [0, 0.5, 0.8])
+def test_the_significant_rule_fails_at_most_2_percent_of_healthy_windows(lag1):
+    rng, cell = np.random.default_rng(0), cell_from(SIGNIFICANT, table_of(**THIRTY))
+    samples, failed = np.ones((300, 30), np.uint32), []
+    for _ in range(100):
+        level1 = Level1(cell, np.full(30, 300.0), recorded(cell, noise(rng, lag1, 900)))
+        for _ in range(15):
+            window = Summary.of(noise(rng, lag1, 300), samples)
+            failed.append(level1.check(window, np.zeros(30, bool), None).outcome.failed.any())
+    assert 0 < np.mean(failed) <= 0.02
+
+
+def test_a_baseline_that_drifted_does_not_switch_the_significant_rule_off():
+    cell, ramp = cell_from(SIGNIFICANT, table_of(A="V")), np.linspace(0, 1, 900)
+    baseline = recorded(cell, np.c_[ramp])
+    record = record_of(cell, np.c_[flicker(1.2 * ramp.std(ddof=1))], baseline)
+    assert record["headline"] == "A scatters 1.09× its limit."
+    assert chance_of_false_alarm(300, 900, 0.1, baseline.tau, 0.01) > 0.4
 
 
 def test_the_significant_rule_still_catches_drifts():
