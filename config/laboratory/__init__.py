@@ -1,0 +1,1 @@
+"""The files of budgets, calibrations and surveys: their keys, and what they load to."""

@@ -1,0 +1,56 @@
+"""Numbers from the table that a laboratory's file names."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.columns import Block, Column
+from config.table import Table
+from config.units import Unit, UnitError, parse_unit
+
+_MOST_VALUES = 20_000_000
+
+_log = logging.getLogger(__name__)
+
+
+def beside(file: str, written: str) -> Path:
+    """A path as `file` writes it, which on Windows may be with backslashes."""
+    return Path(file).parent / written.replace("\\", "/")
+
+
+def read_whole(table: Table, numbers: Sequence[Column], texts: Sequence[Column] = ()) -> Block:
+    """Every row. What the reader assumed or left out goes to the log."""
+    blocks, size = [], 0
+    for block in table.blocks(numbers, texts):
+        blocks.append(block)
+        if (size := size + block.numbers.size) > _MOST_VALUES:
+            raise table.error(None, None, f"it has over {_MOST_VALUES} values. Cut it down.")
+    if not blocks:
+        raise table.error(None, None, "there are no rows of numbers.")
+    for note in filter(None, ["; ".join(table.assumed), *table.left_out]):
+        _log.warning("%s: %s.", table.name, note)
+    return Block(
+        np.concatenate([block.lines for block in blocks]),
+        np.vstack([block.numbers for block in blocks]),
+        [[cell for block in blocks for cell in block.texts[n]] for n in range(len(texts))],
+        1.0,
+    )
+
+
+def in_unit(
+    table: Table, column: Column, values: NDArray[np.float64], unit: Unit
+) -> NDArray[np.float64]:
+    """A column that states no unit of its own is taken to be in `unit`."""
+    if not column.unit or column.unit == unit.text:
+        return values
+    try:
+        own = parse_unit(column.unit)
+    except UnitError as error:
+        raise table.error(table.header_line, column, str(error)) from None
+    if own.dimension != unit.dimension:
+        cause = f'"{own.text}" is {own.describe()}, but {unit.describe()} is needed.'
+        raise table.error(table.header_line, column, cause)
+    return (values * own.factor + (own.offset - unit.offset)) / unit.factor

@@ -1,0 +1,126 @@
+"""A calibration's table: what the standard showed, and what the channel read."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.columns import Column
+from config.errors import InputError, unknown
+from config.formats import open_table
+from config.headings import fold
+from config.laboratory.columns import in_unit, read_whole
+from config.quoting import listed, quoted
+from config.reading import ReadOptions
+from config.table import Table
+from config.units import Unit, UnitError, parse_unit
+
+Floats = NDArray[np.float64]
+
+_POSITION = ("x", "y", "z")
+ROLES = ("standard", "reading", "direction", "displacement", *_POSITION)
+_DIRECTIONS = dict.fromkeys(("up", "rising", "+", "正", "上升", "正行程"), 1.0)
+_DIRECTIONS |= dict.fromkeys(("down", "falling", "-", "反", "下降", "反行程"), -1.0)
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Pairs:
+    """An entry a row, in the table's order.
+
+    `standard` is in `unit`, or is a surveyed x, y and z a row. `direction` is +1 or −1, and
+    `displacement` is in mm.
+    """
+
+    name: str
+    unit: Unit
+    reading_unit: str
+    standard: Floats
+    reading: Floats
+    direction: Floats | None
+    displacement: Floats | None
+
+
+def read_pairs(
+    path: Path,
+    options: ReadOptions,
+    names: Mapping[str, str],
+    unit: Unit | None = None,
+    reading_unit: str | None = None,
+) -> Pairs:
+    """`names` gives the column of a role not named after it. Units default to the table's."""
+    table = open_table(path, options)
+    columns = _find_columns(table, {**names, **dict(options.columns)})
+    texts = [columns.pop("direction")] if "direction" in columns else []
+    block = read_whole(table, list(columns.values()), texts)
+    whole = np.asarray(np.isfinite(block.numbers).all(axis=1))
+    if not whole.any():
+        raise table.error(None, None, f"no row has all of {listed(list(columns))}.")
+    if not whole.all():
+        lines = listed([str(line) for line in block.lines[~whole]])
+        _log.warning("%s: left out %s %s: a number is missing.", table.name, table.place, lines)
+    values = dict(zip(columns, block.numbers[whole].T, strict=True))
+
+    def read(role: str, wanted: Unit) -> Floats:
+        return in_unit(table, columns[role], values[role], wanted)
+
+    millimetre = parse_unit("mm")
+    if "standard" in columns:
+        unit = unit or _own_unit(table, columns["standard"])
+        standard = read("standard", unit)
+    else:
+        unit = unit or parse_unit("deg")
+        standard = np.column_stack([read(role, millimetre) for role in _POSITION])
+    own = columns["reading"].unit
+    if own and reading_unit and own != reading_unit:
+        cause = f'it is in "{own}", but reading_unit is "{reading_unit}".'
+        raise table.error(table.header_line, columns["reading"], cause)
+    direction = None
+    if texts:
+        rows = zip(block.lines.tolist(), block.texts[0], whole.tolist(), strict=True)
+        direction = np.array([_sign(table, n, texts[0], word) for n, word, kept in rows if kept])
+    return Pairs(
+        table.name,
+        unit,
+        reading_unit or own or unit.text,
+        standard,
+        values["reading"],
+        direction,
+        read("displacement", millimetre) if "displacement" in columns else None,
+    )
+
+
+def _find_columns(table: Table, names: Mapping[str, str]) -> dict[str, Column]:
+    for role in names:
+        if role not in ROLES:
+            raise InputError.at(table.name, "--column", unknown("role", role, ROLES))
+    columns = {role: table.chosen(given, f"the {role}") for role, given in names.items()}
+    for role in ROLES:
+        if role not in columns and set(table.named(role)) - {*columns.values(), *table.skipped}:
+            columns[role] = table.chosen(role, f"the {role}")
+    is_surveyed = "standard" not in columns and all(role in columns for role in _POSITION)
+    for role in ("reading",) if is_surveyed else ("standard", "reading"):
+        if role not in columns:
+            found = listed([column.label for column in table.columns])
+            cause = f'no column is "{role}". Name one with --column {role}=NAME, from: {found}.'
+            raise table.error(table.header_line, None, cause)
+    if len(set(columns.values())) < len(columns):
+        raise table.error(table.header_line, None, "one column is given for two roles.")
+    return {role: each for role, each in columns.items() if is_surveyed or role not in _POSITION}
+
+
+def _own_unit(table: Table, column: Column) -> Unit:
+    try:
+        return parse_unit(column.unit or "")
+    except UnitError as error:
+        raise table.error(table.header_line, column, str(error)) from None
+
+
+def _sign(table: Table, line: int, column: Column, word: str) -> float:
+    if fold(word) not in _DIRECTIONS:
+        raise table.error(line, column, f'{quoted(word)} should be "up" or "down".')
+    return _DIRECTIONS[fold(word)]

@@ -1,0 +1,69 @@
+"""A document's blocks on the terminal. Charts and signatures are for paper alone."""
+
+import re
+from collections.abc import Iterable
+
+from rich import box, table
+from rich.console import Console
+from rich.text import Text
+
+from config.catalogue import Language
+from service.report.document import (
+    Block,
+    Entry,
+    Facts,
+    Finding,
+    Heading,
+    Mark,
+    Paragraph,
+    Table,
+    Total,
+    numeric_columns,
+    spans_of,
+    text_of,
+)
+
+_COLOURS = {"good": "green", "bad": "red", "unknown": "yellow"}
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
+
+
+def print_blocks(blocks: Iterable[Block], language: Language = "en") -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 200
+    for block in blocks:
+        match block:
+            case Heading():
+                console.print(_text(block.text, language), style="bold underline")
+            case Paragraph():
+                console.print(_text(block.text, language), soft_wrap=True)
+            case Finding():
+                console.print(*(_text(x, language) for x in (block.mark, block.text)), sep="  ")
+            case Facts():
+                grid = table.Table(box=box.SIMPLE, show_header=False, pad_edge=False)
+                for pair in block.pairs:
+                    grid.add_row(*(_text(entry, language) for entry in pair))
+                console.print(grid)
+            case Table():
+                if block.caption:
+                    console.print(_text(block.caption, language), soft_wrap=True)
+                console.print(_table(block, language))
+
+
+def _table(block: Table, language: Language) -> table.Table:
+    sheet, numeric = table.Table(box=box.SIMPLE_HEAD, pad_edge=False), numeric_columns(block)
+    groups = [span.entry if n == 0 else "" for span in block.groups for n in range(span.columns)]
+    for place, head in enumerate(block.columns):
+        lines = [_text(each, language) for each in (*groups[place : place + 1], head)]
+        heading, is_figure = Text("\n").join(lines), place in numeric
+        sheet.add_column(heading, justify="right" if is_figure else "left", overflow="fold")
+    for row in block.rows:
+        entries = (x for span in spans_of(row) for x in (span.entry, *[""] * (span.columns - 1)))
+        style = "bold" if isinstance(row, Total) else None
+        sheet.add_row(*(_text(entry, language) for entry in entries), style=style)
+    return sheet
+
+
+def _text(entry: Entry, language: Language) -> Text:
+    colour = _COLOURS[entry.tone] if isinstance(entry, Mark) else ""
+    return Text(_CONTROLS.sub(" ", text_of(entry, language)), colour)
