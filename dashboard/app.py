@@ -4,35 +4,66 @@ from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
 
-from config.catalogue import Language, say
+from config.catalogue import say
 from config.errors import InputError
-from dashboard.call import json_response
+from dashboard.access.gate import Gate
+from dashboard.access.keeper import Keeper
+from dashboard.bodies import BodyLimit
 from dashboard.feed import Feed
-from dashboard.guard import Guard
+from dashboard.guard import LOOPBACK_ONLY, Guard, Hosts
+from dashboard.limits import LIMITS, FeedLimit, Limits, RateLimit
+from dashboard.metrics import CountResponses, Metrics
 from dashboard.port import NotStoredError, Service
-from dashboard.routes import alarms, baselines, demo, page, readings, recordings, runs, terms
+from dashboard.refusal import refusal, refusal_for
+from dashboard.routes import (
+    alarms,
+    baselines,
+    demo,
+    operations,
+    page,
+    readings,
+    recordings,
+    runs,
+    session,
+    terms,
+)
 from monitors.procedure import RefusedError, UnknownError
 
 
-def create_app(service: Service) -> FastAPI:
+def create_app(
+    service: Service,
+    keeper: Keeper | None = None,
+    hosts: Hosts = LOOPBACK_ONLY,
+    limits: Limits = LIMITS,
+) -> FastAPI:
+    """With no `keeper`, there are no accounts."""
     # FastAPI's own documentation pages load scripts from the internet, so they are off.
     app = FastAPI(title="cellwatch", version=version("cellwatch"), docs_url=None, redoc_url=None)
     app.state.service, app.state.feed = service, Feed(service)
-    app.add_middleware(Guard)
-    for kind in (RefusedError, NotStoredError, InputError, RequestValidationError):
+    app.state.keeper, app.state.metrics = keeper, Metrics(service, app.state.feed)
+    # A request passes these from the last to the first.
+    app.add_middleware(BodyLimit, limits)
+    app.add_middleware(FeedLimit, limits)
+    app.add_middleware(Gate, keeper)
+    app.add_middleware(RateLimit, limits)
+    app.add_middleware(Guard, hosts)
+    app.add_middleware(CountResponses, app.state.metrics)
+    for kind in (RefusedError, NotStoredError, InputError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _explain)
-    for group in (readings, recordings, terms, alarms, baselines, runs):
+    for group in (readings, recordings, terms, alarms, baselines, runs, session):
         app.include_router(group.router, prefix="/api/v1")
     if service.faults:
         app.include_router(demo.router, prefix="/api/v1")
-    app.include_router(readings.probes)
+    app.include_router(operations.router)
     page.add_to(app)
     return app
 
 
 async def _explain(request: Request, error: Exception) -> Response:
-    """Every refusal is one sentence under `detail`."""
+    if isinstance(error, HTTPException):
+        return refusal_for(request, error)
     status, detail = 422, str(error)
     if isinstance(error, RefusedError):
         status, detail = 404 if isinstance(error, UnknownError) else 409, error.why
@@ -44,5 +75,4 @@ async def _explain(request: Request, error: Exception) -> Response:
         detail = say(
             "service.bad_request", field=field.encode(errors="replace").decode(), cause=first["msg"]
         )
-    language: Language = "zh" if request.query_params.get("lang") == "zh" else "en"
-    return json_response({"detail": detail}, language, status)
+    return refusal(request, status, detail)

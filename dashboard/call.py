@@ -6,9 +6,11 @@ from urllib.parse import unquote
 
 from fastapi import Depends, Header, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, StringConstraints
+from starlette.requests import HTTPConnection
 
 from config.catalogue import Language
 from config.catalogue.encoding import to_json
+from dashboard.access import Role
 from dashboard.port import Service
 from monitors.inputs import Command
 from monitors.monitor import Snapshot
@@ -23,6 +25,15 @@ Lang = Annotated[Language, Query(description="The language of messages.")]
 
 class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    account: str | None
+    role: Role
+
+
+ANYONE = Identity(None, "director")  # on loopback, while there are no accounts
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,16 +57,25 @@ def json_response(record: object, language: Language, status: int = 200) -> Resp
     return Response(to_json(record, language), status, media_type="application/json")
 
 
+def address_of(caller: HTTPConnection) -> str:
+    return caller.client.host if caller.client else "local"
+
+
+def is_secure(caller: HTTPConnection) -> bool:
+    return caller.scope["scheme"] in ("https", "wss")
+
+
 async def _call(
     request: Request,
     lang: Lang = "en",
     cellwatch_operator: Annotated[
-        str, Header(description="Who is giving the command, percent-encoded; for the log.")
+        str, Header(description="Who gives the command, percent-encoded. An account overrides it.")
     ] = "",
 ) -> _Call:
-    address = request.client.host if request.client else "local"
+    address = address_of(request)
     name = "".join(filter(str.isprintable, unquote(cellwatch_operator))).strip()[:_LONGEST_NAME]
-    return _Call(request.app.state.service, f"{name} ({address})" if name else address, lang)
+    who = request.user.account or (f"{name} ({address})" if name else address)
+    return _Call(request.app.state.service, who, lang)
 
 
 Call = Annotated[_Call, Depends(_call)]

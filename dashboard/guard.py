@@ -1,28 +1,60 @@
 """Keeps other web sites from reaching the service through the director's browser."""
 
 import re
+from dataclasses import dataclass
+from ipaddress import ip_address
 
-from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import JSONResponse
+from starlette.datastructures import MutableHeaders
+from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_LOOPBACK = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d{1,5})?", re.IGNORECASE)
+from config.catalogue import say
+from dashboard.call import is_secure
+from dashboard.refusal import refusal
+
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?", re.ASCII)
 _HEADERS = {
     # plotly.js styles its charts inline.
     "Content-Security-Policy": (
         "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
-        "frame-ancestors 'none'"
+        "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-cache",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "private, no-cache",
 }
+
+
+@dataclass(frozen=True, slots=True)
+class Hosts:
+    """What a Host header may name besides loopback. `names` are in lower case.
+
+    DNS rebinding needs a name, so a service beyond loopback can safely answer to `any_address`.
+    """
+
+    names: frozenset[str] = frozenset()
+    any_address: bool = False
+
+    def allow(self, header: str) -> bool:
+        if not (match := _HOST.fullmatch(header)):
+            return False
+        name = match[1] or match[2]
+        if name == "localhost" or name in self.names:
+            return True
+        try:
+            return ip_address(name).is_loopback or self.any_address
+        except ValueError:
+            return False
+
+
+LOOPBACK_ONLY = Hosts()
 
 
 class Guard:
     """Checks Host against DNS rebinding, and Origin because CORS does not cover WebSockets."""
 
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
+    def __init__(self, app: ASGIApp, hosts: Hosts) -> None:
+        self._app, self._hosts = app, hosts
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -30,20 +62,25 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        refusal = None if scope["type"] == "lifespan" else _refusal(Headers(scope=scope))
-        if refusal is None:
-            await self._app(scope, receive, send_with_headers)
-        elif scope["type"] == "websocket":
-            await send({"type": "websocket.close"})  # before accepting, this answers 403
-        else:
-            await JSONResponse({"detail": refusal}, 403)(scope, receive, send_with_headers)
+        answer = self._app
+        if scope["type"] != "lifespan" and (
+            why := self._objection(caller := HTTPConnection(scope))
+        ):
+            answer = refusal(caller, 403, why)
+        await answer(scope, receive, send_with_headers)
 
-
-def _refusal(headers: Headers) -> str | None:
-    host, origin = headers.get("host", ""), headers.get("origin")
-    if not _LOOPBACK.fullmatch(host):
-        return "The Host header must be localhost, 127.0.0.1 or [::1]."
-    # Browsers always send an Origin with a command or a WebSocket; scripts send none.
-    if origin is not None and origin.lower() != f"http://{host.lower()}":
-        return "Requests from other web sites are refused."
-    return None
+    def _objection(self, caller: HTTPConnection) -> str | None:
+        headers = caller.headers
+        host = headers.get("host", "").lower()
+        if not self._hosts.allow(host):
+            return say("access.unknown_host")
+        # Browsers always send an Origin with a command or a WebSocket; scripts send none.
+        own = f"{'https' if is_secure(caller) else 'http'}://{host}"
+        # Nor does an image on another site, which could still set a long export going.
+        is_embedded = (
+            headers.get("sec-fetch-site") in ("cross-site", "same-site")
+            and headers.get("sec-fetch-dest") != "document"
+        )
+        if is_embedded or headers.get("origin", own).lower() != own:
+            return say("access.other_site")
+        return None

@@ -1,6 +1,7 @@
 """Runs a long-lived command until it ends, or Ctrl-C or SIGTERM ends it cleanly."""
 
 import asyncio
+import logging
 import signal
 from collections.abc import Coroutine
 from contextlib import suppress
@@ -9,6 +10,8 @@ from types import FrameType
 from config.errors import InputError
 
 EXIT_FAILED = 3
+
+_log = logging.getLogger(__name__)
 
 
 class FailedError(Exception):
@@ -29,19 +32,21 @@ def run_until_stopped(work: Coroutine[object, object, None]) -> None:
 async def _stoppable(work: Coroutine[object, object, None]) -> None:
     task, loop = asyncio.create_task(work), asyncio.get_running_loop()
 
-    def cancel_once() -> None:
+    def cancel_once(number: int) -> None:
         # A second Ctrl-C must not cut short the closing of the run file.
         if not task.cancelling():
+            _log.info("Stopping on %s.", signal.Signals(number).name)
             task.cancel()
 
-    def on_signal(_number: int, _frame: FrameType | None) -> None:
+    def on_signal(number: int, _frame: FrameType | None) -> None:
         if not loop.is_closed():
-            loop.call_soon_threadsafe(cancel_once)
+            loop.call_soon_threadsafe(cancel_once, number)
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, on_signal)
     with suppress(asyncio.CancelledError):
         await task
+    _log.info("Stopped.")
 
 
 def _bad_input_in(error: BaseException) -> InputError | None:

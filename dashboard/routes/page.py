@@ -19,6 +19,10 @@ def add_to(app: FastAPI) -> None:
     async def page() -> FileResponse:
         return FileResponse(_PAGE / "index.html")
 
+    @app.get("/login", include_in_schema=False)
+    async def log_in_page() -> FileResponse:
+        return FileResponse(_PAGE / "login" / "index.html")
+
     @app.get("/plotly.min.js", include_in_schema=False)
     async def charts() -> FileResponse:
         return FileResponse(plotly, media_type="text/javascript")

@@ -3,22 +3,12 @@
 from fastapi import APIRouter, Request, Response, WebSocket
 
 from config.catalogue import entries
-from dashboard.call import Call, Lang, json_response
+from dashboard.call import Call, Lang
 from monitors.procedure import UnknownError
 from monitors.records import cell_record, trend_record
 from monitors.trend import TrendKind
 
 router = APIRouter(tags=["state"])
-probes = APIRouter(tags=["operations"])
-
-
-@probes.get("/healthz")
-async def health(call: Call) -> Response:
-    """200 while every part of the service runs and its run file is being written; otherwise 503."""
-    view = call.service.station.view()
-    if error := view.fault or view.run.error:
-        return json_response({"status": "failing", "detail": error}, call.language, 503)
-    return call.reply({"status": "ok"})
 
 
 @router.get("/state")

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from config.errors import InputError
 from service.cli.options import (
     BASELINE,
     CellPath,
@@ -14,6 +15,8 @@ from service.cli.options import (
     Port,
     positive,
 )
+from service.cli.users import AccountsPath, accounts_in
+from service.logs import Level, service_log
 
 commands = typer.Typer()
 
@@ -48,12 +51,34 @@ def serve(
     new_run: Annotated[
         bool, typer.Option("--new-run", help="Start afresh even if the last run was cut off.")
     ] = False,
+    host: Annotated[
+        str,
+        typer.Option(metavar="ADDRESS", help="Where to listen. Beyond loopback needs accounts."),
+    ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A DNS name that browsers use; may be repeated."),
+    ] = None,
+    accounts: AccountsPath = None,
+    tls_cert: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this PEM certificate.")
+    ] = None,
+    tls_key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Its key, if in another file.")
+    ] = None,
+    log_level: Annotated[Level, typer.Option(help="debug adds each request.")] = "info",
 ) -> None:
     """Monitor a cell live, serve the page, and keep a run file."""
+    from service.exposure import plan_exposure, tls_context
     from service.serve import run_service
     from service.web import Web
 
-    run_service(cell, Web(port), data, baseline, point, new_run=new_run)
+    if accounts and not accounts.exists():
+        raise InputError.at(accounts, None, "there is no such file. `cellwatch user add` makes it.")
+    with service_log(log_level):
+        tls = tls_context(tls_cert, tls_key)
+        exposure = plan_exposure(host, allow_host or [], accounts_in(data, accounts), data, tls)
+        run_service(cell, Web(port, exposure), data, baseline, point, new_run=new_run)
 
 
 @commands.command()
