@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from acquisition.conversion import Converter
 from acquisition.files.matching import Match, match_channels, twins_differ
 from acquisition.files.resampling import find_resampling, resampling_notes
 from acquisition.files.rowframer import RowFramer
 from acquisition.files.timecolumn import find_time
 from acquisition.files.timeline import Clock, Timeline
-from acquisition.frames import Floats, Frames, Screen
+from acquisition.frames import Floats, Frames
 from acquisition.grid import RATE_TOLERANCE
 from config.cell import Cell
 from config.columns import Block, Column
@@ -47,7 +48,10 @@ class DataFile:
                 table.header_line, None, "there are no rows of data below the header."
             )
         self._matches = self._match()
-        self._screen = Screen(cell.channels)
+        self._corrections = {
+            name: each.correction for name, each in cell.calibrations.items() if each.correction
+        }
+        self._convert = Converter(cell.channels, {} if options.corrected else self._corrections)
         sampled = [each for match in self._matches for each in (match.column, *match.twins)]
         self._time = time = find_time(table, set(sampled))
         self._numbers = [match.column for match in self._matches]
@@ -108,7 +112,7 @@ class DataFile:
                 written = samples[:, match.place]
                 written[is_among(written, channels[match.place].sentinels)] = np.nan
                 samples[:, match.place] = written * match.factor + match.offset
-        return self._screen(samples)
+        return self._convert(samples)
 
     def _require_twins_agree(self, block: Block) -> None:
         pairs = [(match.column, twin) for match in self._matches for twin in match.twins]
@@ -135,6 +139,10 @@ class DataFile:
             if (match.factor, match.offset) != (1, 0)
         ]:
             yield f"converted {listed(converted)}"
+        present = {channels[place].name for place in self.columns}
+        corrected = [name for name in self._corrections if name in present]
+        if corrected and not self._table.options.corrected:
+            yield f"corrected {listed(corrected)} by calibration; if that is done, give --corrected"
         used: set[Column] = {*self._numbers, *self._texts}
         unused = [c.label for c in self._table.columns if c not in used and not c.is_blank]
         found = set(self.columns)

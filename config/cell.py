@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from config.address import Address
+from config.calibrated import ChannelCalibration
 from config.channel import Channel as Channel
 from config.errors import InputError, unknown
 from config.formula import Formula
@@ -89,6 +90,7 @@ class Cell:
     level1: Level1Rules
     channels: tuple[Channel, ...]
     sources: tuple[Source, ...]
+    calibrations: Mapping[str, ChannelCalibration]
     parameters: tuple[Parameter, ...]
     outputs: tuple[Result, ...]
     formulas: Mapping[str, Formula]

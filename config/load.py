@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from config.calibrated import resolve_calibrations
 from config.cell import Cell, Level1Rules, Steadiness, WindowRules
 from config.channel import Channel
 from config.channels import parse_channels, read_channel_table
@@ -17,7 +18,7 @@ from config.quantities import resolve_quantities
 from config.schema import CellFile, Level1Section, WindowSection
 from config.sources.resolve import resolve_sources
 from config.sources.source import exact_rate as exact_rate
-from config.text import TextFile, read_text
+from config.text import TextFile, beside, read_text
 from config.units import parse_quantity
 from config.watches import resolve_watches
 
@@ -30,14 +31,23 @@ _log = logging.getLogger(__name__)
 
 
 def load_cell(path: Path) -> Cell:
-    # A cell file written on Windows may use backslashes.
     return parse_cell(
-        read_text(path), lambda table: read_channel_table(path.parent / table.replace("\\", "/"))
+        read_text(path),
+        lambda table: read_channel_table(beside(path, table)),
+        lambda _, record: read_text(beside(path, record)),
     )
 
 
-def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
-    """`open_table` is given the channel table's path as the cell file writes it."""
+def _no_record(channel: str, path: str) -> TextFile:
+    raise ValueError(f"the record {path} is not at hand.")
+
+
+def parse_cell(
+    file: TextFile,
+    open_table: Callable[[str], TextFile],
+    open_record: Callable[[str, str], TextFile] = _no_record,
+) -> Cell:
+    """Both are given a path as the cell file writes it; `open_record` its channel first."""
     document = Document(file)
     written = document.read(CellFile)
     model = _model(document, written.cell.model)
@@ -45,7 +55,10 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
         table = open_table(written.cell.channels)
     channels = parse_channels(table, written.sources, written.level1.alpha)
     window = _window(document, written.window, len(channels))
-    quantities = resolve_quantities(document, written, model, channels)
+    calibrations = resolve_calibrations(document, written, channels, open_record)
+    limits = {name: each.bias_limit for name, each in calibrations.items()}
+    fitted = {name: each.conversion for name, each in calibrations.items() if each.conversion}
+    quantities = resolve_quantities(document, written, model, channels, limits)
     watches, watched_units = resolve_watches(document, written, quantities)
     folder = Path(file.name).parent
     cell = Cell(
@@ -54,7 +67,10 @@ def parse_cell(file: TextFile, open_table: Callable[[str], TextFile]) -> Cell:
         window=window,
         level1=_level1(document, written.level1),
         channels=channels,
-        sources=tuple(resolve_sources(document, written, channels, window.frame_rate, folder)),
+        sources=tuple(
+            resolve_sources(document, written, channels, window.frame_rate, folder, fitted)
+        ),
+        calibrations=calibrations,
         parameters=quantities.parameters,
         outputs=quantities.results,
         formulas=quantities.formulas,

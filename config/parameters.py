@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from config.calibrated import calibrated_bias
 from config.channel import Channel
 from config.document import Document
 from config.groups import resolve_group
@@ -27,6 +28,7 @@ def resolve_given(
     section: ParameterSection,
     model: Model | None,
     channels: Sequence[Channel],
+    calibrated: Mapping[str, float],
 ) -> Parameter:
     """One that is measured or constant."""
     keys = ("parameters", name)
@@ -43,7 +45,10 @@ def resolve_given(
             constant = parse_quantity(section.value)
             check_unit(constant.unit, name, model)
         unit, value = constant.unit, constant.value
-    return Parameter(name, columns, value, resolve_bias(document, keys, section.bias, unit), unit)
+    limits = {channels[c].name: calibrated.get(channels[c].name) for c in columns}
+    with document.at(*keys, "bias"):
+        bias = calibrated_bias(resolve_bias(document, keys, section.bias, unit), limits)
+    return Parameter(name, columns, value, bias, unit)
 
 
 def resolve_bias(

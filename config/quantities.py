@@ -28,14 +28,19 @@ class Quantities:
 
 
 def resolve_quantities(
-    document: Document, written: CellFile, model: Model | None, channels: Sequence[Channel]
+    document: Document,
+    written: CellFile,
+    model: Model | None,
+    channels: Sequence[Channel],
+    calibrated: Mapping[str, float],
 ) -> Quantities:
+    """`calibrated` holds the bias limit, in SI, of each channel that names a record."""
     for name, section in written.parameters.items():
         check_form(document, name, section)
     _check_names(document, written, model)
     formulas = _formulas(document, written, channels)
     parameters = {
-        name: resolve_given(document, name, section, model, channels)
+        name: resolve_given(document, name, section, model, channels, calibrated)
         for name, section in written.parameters.items()
         if name not in formulas
     }

@@ -27,6 +27,7 @@ class ReadOptions:
     missing: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
     columns: tuple[tuple[str, str], ...] = ()  # a channel, and its column
+    corrected: bool = False  # by the cell's calibration records
 
 
 DETECT = ReadOptions()

@@ -106,6 +106,7 @@ class CellFile(SourceTables):
     level1: Level1Section = Level1Section()
     alarms: AlarmsSection = AlarmsSection()
     notify: NotifySection = NotifySection()
+    calibrations: dict[str, str] = {}
     parameters: dict[str, ParameterSection] = {}
     results: dict[str, ResultSection] = {}
     uncertainty: UncertaintySection = UncertaintySection()

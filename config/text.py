@@ -49,6 +49,11 @@ def read_text(path: Path) -> TextFile:
     return TextFile(str(path), text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
+def beside(file: Path, written: str) -> Path:
+    """A path as `file` writes it, which on Windows may be with backslashes."""
+    return file.parent / written.replace("\\", "/")
+
+
 @contextmanager
 def reading(name: object) -> Iterator[None]:
     """Reports the system's refusal to read a file."""

@@ -18,6 +18,7 @@ from config.reading import DETECT, ReadOptions
 from monitors.inputs import SetBaseline
 from monitors.judge import Assessment, Judge
 from monitors.records import assessment_record
+from service.calibrations import warn_of_calibrations, warn_of_extrapolation
 from service.reading import notes_logged
 from service.scan import Stretch, report_scan, scan
 from service.settings import baseline_from, load_baseline, opening_commands
@@ -47,6 +48,8 @@ def run_check(check: Check, *, as_json: bool) -> bool:
     with _opened(check) as case:
         assessment = case.assess()
     record = assessment_record(assessment)
+    means = {name: row["mean"] for name, row in record["channels"].items()}
+    warn_of_extrapolation(assessment.cell, means)
     if as_json:
         print(json.dumps(record, indent=2, allow_nan=False))
     else:
@@ -130,6 +133,7 @@ class _Case:
 @contextmanager
 def _opened(check: Check) -> Iterator[_Case]:
     cell = load_cell(check.cell)
+    warn_of_calibrations(cell)
     data = DataFile(check.data, cell, check.reading)
     fastest = min(cell.window.frame_rate, max(source.rate for source in cell.sources))
     if data.rate * (1 + RATE_TOLERANCE) < fastest:

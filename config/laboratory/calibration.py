@@ -14,13 +14,12 @@ from config.laboratory.calibration_schema import (
     Combination,
     FitKind,
 )
-from config.laboratory.columns import beside
 from config.laboratory.heading import Heading, resolve_heading
 from config.laboratory.pairs import ROLES, Floats, Pairs, read_pairs
 from config.laboratory.sizes import level_in, size_in
 from config.limits import parse_percent
 from config.reading import ReadOptions
-from config.text import TextFile, read_text
+from config.text import TextFile, beside, read_text
 from config.units import Quantity, Unit, parse_unit
 
 CHARACTERISTICS = ("linearity", "hysteresis", "repeatability", "basic_error")
@@ -91,7 +90,7 @@ def load_calibration(path: Path, options: ReadOptions, degree: int | None = None
     _check_keys(document, section)
     with document.at("calibration", "unit"):
         stated = None if section.unit is None else parse_unit(section.unit)
-    table = beside(str(path), section.data)
+    table = beside(path, section.data)
     pairs = read_pairs(table, options, section.columns, stated, section.reading_unit)
     _check_pairs(document, section, pairs)
     unit = pairs.unit

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +13,6 @@ from config.units import Unit, UnitError, parse_unit
 _MOST_VALUES = 20_000_000
 
 _log = logging.getLogger(__name__)
-
-
-def beside(file: str, written: str) -> Path:
-    """A path as `file` writes it, which on Windows may be with backslashes."""
-    return Path(file).parent / written.replace("\\", "/")
 
 
 def read_whole(table: Table, numbers: Sequence[Column], texts: Sequence[Column] = ()) -> Block:

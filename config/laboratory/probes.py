@@ -7,10 +7,11 @@ import numpy as np
 
 from config.document import Document, Keys
 from config.formats import open_table
-from config.laboratory.columns import beside, in_unit, read_whole
+from config.laboratory.columns import in_unit, read_whole
 from config.laboratory.pairs import Floats
 from config.laboratory.survey_schema import SurveyFile
 from config.reading import ReadOptions
+from config.text import beside
 from config.units import Unit, parse_unit
 
 
@@ -29,7 +30,7 @@ class Probes:
             self._temperature.require("K")
         self._table, self._series = None, {}
         if section.data is not None:
-            self._table = open_table(beside(str(path), section.data), options)
+            self._table = open_table(beside(path, section.data), options)
             columns = [self._table.chosen(name, "probes") for name in _names_in(written)]
             if not columns:
                 raise document.error(("survey", "data"), "no probe names a column of this file.")
@@ -49,7 +50,7 @@ class Probes:
 
     def record(self, data: str, probes: Sequence[str]) -> Floats:
         """A row of pressures for each of these columns of a fast record, which may have no gap."""
-        table = open_table(beside(str(self._path), data), self._options)
+        table = open_table(beside(self._path, data), self._options)
         columns = [table.chosen(name, "turbulence.probes") for name in probes]
         block = read_whole(table, columns)
         for row, place in np.argwhere(np.isnan(block.numbers))[:1].tolist():

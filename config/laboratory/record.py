@@ -14,6 +14,7 @@ from config.laboratory.calibration_schema import FitKind
 from config.text import TextFile
 
 FORMAT, VERSION = "cellwatch-calibration", 1
+REACH = 0.05  # of the span: how far a record holds beyond its ends, where noise carries a reading
 
 _Size = Annotated[float, msgspec.Meta(ge=0, lt=1e100)]
 

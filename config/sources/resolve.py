@@ -1,6 +1,6 @@
 """From the `[sources]` tables to `Source`s."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -9,6 +9,7 @@ from config.access import CurveKeys, MqttAccessSection, locate
 from config.address import Address, MqttAddress, ScannerAddress, ZmqAddress, parse_address
 from config.channel import Channel
 from config.document import Document
+from config.sources.conversions import Conversion
 from config.sources.resolve_conversions import resolve_conversions
 from config.sources.resolve_formats import resolve_format
 from config.sources.schema import SourceSection, SourceTables
@@ -29,9 +30,10 @@ def resolve_sources(
     channels: Sequence[Channel],
     frame_rate: Fraction,
     folder: Path,
+    calibrated: Mapping[str, Conversion],
 ) -> Iterator[Source]:
     """Key files are named from `folder`, but not opened: a stored run loads without them."""
-    conversions = resolve_conversions(document, written.conversions, channels)
+    conversions = resolve_conversions(document, written.conversions, channels) | dict(calibrated)
     sections = written.sources or {channel.source: SourceSection() for channel in channels}
     claims: dict[str, Source] = {}
     for name, section in sections.items():

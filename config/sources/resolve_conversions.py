@@ -46,6 +46,11 @@ def resolve_conversions(
     return conversions
 
 
+def fitted_conversion(section: ConversionSection) -> Polynomial | Segments:
+    """One of the two kinds that a calibration record holds."""
+    return _segments(section.points) if section.points else _polynomial(section.coefficients)
+
+
 def _conversion(document: Document, keys: Keys, section: ConversionSection) -> Conversion:
     needed, optional = _KEYS[section.kind]
     for key in sorted(section.model_fields_set - {"kind", "channels", *needed, *optional}):

@@ -26,13 +26,14 @@ _SEED = 101  # a record printed twice must read the same
 
 @dataclass(frozen=True, slots=True)
 class MonteCarlo:
-    """`low` to `high` covers 95 %. It `agrees` if value ± t95 · uc has the same ends."""
+    """`low` to `high` covers 95 %. It `agrees` if `linear`, ± t95 · uc, has the same ends."""
 
     mean: float
     u: float
     low: float
     high: float
     undefined: float
+    linear: tuple[float, float]
     agrees: bool
 
 
@@ -137,8 +138,11 @@ def _trials(budget: Budget) -> list[Coverage]:
 
 def _compare(trials: Coverage, value: float, own: Combined) -> MonteCarlo:
     """At ν itself: rounding it down is a margin, and no fault of the linear law."""
-    agrees = trials.bears_out(value, own.u, float(stdtrit(own.dof, 0.975)) * own.u)
-    return MonteCarlo(trials.mean, trials.u, trials.low, trials.high, trials.undefined, agrees)
+    reach = float(stdtrit(own.dof, 0.975)) * own.u
+    linear, agrees = (value - reach, value + reach), trials.bears_out(value, own.u, reach)
+    return MonteCarlo(
+        trials.mean, trials.u, trials.low, trials.high, trials.undefined, linear, agrees
+    )
 
 
 def _conformity(measurand: Measurand, value: float, expanded: float) -> Conformity | None:

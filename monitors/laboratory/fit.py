@@ -9,10 +9,9 @@ from numpy.polynomial.polynomial import polyval, polyvander
 
 from acquisition.frames import Floats
 from config.laboratory.calibration_schema import FitKind
-from config.laboratory.record import Curve
+from config.laboratory.record import REACH, Curve
 from config.sources.conversions import Polynomial, Segments
 
-_REACH = 0.05  # of the span: the end segments go on, or noise at the ends would be cut off
 _MOST_INVERSE_TERMS = 10
 _INVERSE_ERROR = 1e-7  # of the span
 
@@ -73,7 +72,7 @@ def invert(fit: Fit, low: float, high: float) -> Polynomial | Segments:
         )
     if fit.knots:
         knots, readings = np.array(fit.knots), np.array(fit.coefficients)
-        for end, inner, reach in ((0, 1, -_REACH), (-1, -2, _REACH)):
+        for end, inner, reach in ((0, 1, -REACH), (-1, -2, REACH)):
             slope = (readings[inner] - readings[end]) / (knots[inner] - knots[end])
             knots[end] += reach * (high - low)
             readings[end] += reach * (high - low) * slope

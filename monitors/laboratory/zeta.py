@@ -12,6 +12,7 @@ from monitors.laboratory.combination import Contribution, combine, coverage_fact
 from monitors.laboratory.duct import Flow
 
 _STEP = 1e-3  # of a component's u
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +37,7 @@ def flow_coefficient(survey: Survey, rake: WallRake) -> Zeta:
     def slope(each: Component) -> float:
         step = _STEP * each.u
         up, down = (np.divide(*_airflows(survey, rake, {each.input: e})) for e in (step, -step))
-        return float(up - down) / (2 * step)
+        return float(up - down) / (2 * step) if abs(up - down) > _ROUNDING else 0.0
 
     theta = np.array([slope(each) for each in components])
     combined = combine(components, theta, np.eye(len(components)))

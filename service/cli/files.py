@@ -58,7 +58,7 @@ def check(
 
 
 @commands.command()
-@with_read_options(without=("rate", "time_unit", "date_order", "column"))
+@with_read_options(without=("rate", "time_unit", "date_order", "column", "corrected"))
 def stats(
     file: Annotated[Path, typer.Argument(metavar="FILE", help=_FORMATS)],
     *,
@@ -72,7 +72,7 @@ def stats(
 
 
 @commands.command()
-@with_read_options(without=("column",))
+@with_read_options(without=("column", "corrected"))
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")] = Path(),
     *,

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_OF_TIME = ("rate", "time_column", "time_unit", "date_order")
+_OF_RUNS = ("rate", "time_column", "time_unit", "date_order", "corrected")
 
 
 def _file(meaning: str) -> object:
@@ -38,7 +38,7 @@ def budget(
 
 
 @commands.command()
-@with_read_options(without=_OF_TIME)
+@with_read_options(without=_OF_RUNS)
 def calibrate(
     file: Annotated[Path, _file("The calibration (TOML), or a table of standard and reading.")],
     *,
@@ -80,7 +80,7 @@ def drift(
 
 
 @commands.command()
-@with_read_options(without=(*_OF_TIME, "column", "skip"))
+@with_read_options(without=(*_OF_RUNS, "column", "skip"))
 def survey(
     file: Annotated[Path, _file("The survey (TOML).")],
     *,

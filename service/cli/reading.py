@@ -42,6 +42,9 @@ def _options(
         list[str] | None,
         typer.Option(metavar="CHANNEL=COLUMN", help="Read a channel from this column."),
     ] = None,
+    corrected: Annotated[
+        bool, typer.Option("--corrected", help="The calibration records have been applied already.")
+    ] = False,
 ) -> ReadOptions:
     if rate is not None and math.isnan(rate):
         raise typer.BadParameter("give a number.", param_hint="--rate")
@@ -61,6 +64,7 @@ def _options(
         missing=tuple(missing or ()),
         skip=tuple(skip or ()),
         columns=tuple((channel, given) for channel, _, given in pairs),
+        corrected=corrected,
     )
 
 

@@ -89,9 +89,15 @@ def _blocks(result: Evaluated, units: Mapping[str, str]) -> Iterator[Block]:
     yield from component_blocks(names, result.components, units, result.unit, closing)
     trials = result.monte_carlo
     scale = result.u or trials.u
-    low, high = (text_of(to_place_of(end, scale), "en") for end in (trials.low, trials.high))
+    ends = {
+        "low": trials.low,
+        "high": trials.high,
+        "start": trials.linear[0],
+        "end": trials.linear[1],
+    }
+    shown = {name: text_of(to_place_of(end, scale), "en") for name, end in ends.items()}
     key = "budget.agrees" if trials.agrees else "budget.differs"
-    yield Paragraph(say(key, low=low, high=f"{high} {result.unit}".strip()), note=True)
+    yield Paragraph(say(key, **shown), note=True)
 
 
 def _name_of(component: Contribution) -> str:
@@ -135,4 +141,4 @@ def _notes(results: Mapping[str, Evaluated]) -> Iterator[str]:
 
 
 def _dof(dof: float) -> Entry:
-    return "∞" if dof > 1e5 else plain(math.floor(dof * 10 + 1e-9) / 10)
+    return "∞" if dof > 1e5 else plain(math.floor(dof * 10 + 1e-9) / 10) if dof < 100 else int(dof)

@@ -65,8 +65,11 @@ def event_row(event: Event) -> tuple[str, int | None, Record, Record | None]:
 
 def files_of(cell: Cell) -> dict[str, TextFile]:
     """By role, the files that the cell was loaded from."""
-    return {"cell": cell.cell_file, "channels": cell.channel_table}
+    records = {f"calibration {name}": each.file for name, each in cell.calibrations.items()}
+    return {"cell": cell.cell_file, "channels": cell.channel_table} | records
 
 
 def cell_from(files: Mapping[str, TextFile]) -> Cell:
-    return parse_cell(files["cell"], lambda _: files["channels"])
+    return parse_cell(
+        files["cell"], lambda _: files["channels"], lambda name, _: files[f"calibration {name}"]
+    )

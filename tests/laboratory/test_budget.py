@@ -98,7 +98,8 @@ def test_simultaneous_readings_keep_their_correlation_and_degrees_of_freedom(res
     ratio = first / (second + GTC.ureal(0, 0.0001))
     assert (y["u"], y["dof"]) == pytest.approx((ratio.u, ratio.df))
     assert y["correlation_share"] + sum(c["share"] for c in y["components"]) == pytest.approx(1)
-    assert y["monte_carlo"]["agrees"]
+    scatter = (first / second).u * (5 / 3) ** 0.5  # of Student's t with 5 degrees of freedom
+    assert y["monte_carlo"]["u"] == pytest.approx(math.hypot(scatter, 0.4 * 0.0001), rel=0.02)
 
 
 @pytest.mark.parametrize(("r", "u"), [(1, 1), (-1, 9), (0.5, 21**0.5)])

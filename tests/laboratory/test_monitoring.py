@@ -1,0 +1,144 @@
+"""A cell whose channels name calibration records."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from config.errors import InputError
+from config.load import EXAMPLES, load_cell
+from service.cli.main import app
+from service.resume import unfinished_run
+from service.runfile import open_run
+from simulators.rig import Rig
+from tests.laboratory.support import calibration_file, cellwatch, write, write_table
+from tests.support.bench import Bench
+from tests.support.cells import CELL_TEXT, REFERENCE, cell_from, edited, write_cell
+
+GAIN = 1.02
+LOADS = np.repeat([0, 2000, 4000, 6000, 8000, 6000, 4000, 2000, 0], 10)
+STANDARD = '[[standards]]\nname = "Reference"\naccuracy = "2 daN"'
+NAMED = '\n[calibrations]\nFM = "FM.json"\n'
+TABLE = "name,source,unit\nFM,daq,daN\nF2,daq,daN\n"
+
+
+def record(folder, keys="", channel="FM", noise=0.0, rest=STANDARD, date="2026-03-01"):
+    """Of a load cell that reads 2 % high."""
+    reading = GAIN * LOADS + np.random.default_rng(5).normal(0, noise, len(LOADS))
+    file = calibration_file(folder, keys, rest, date, standard=LOADS, reading=reading)
+    write(file, file.read_text().replace('"FM"', f'"{channel}"'))
+    cellwatch("calibrate", file, "--record", folder / f"{channel}.json", "--force")
+
+
+def test_a_record_moves_thrust_to_the_truth_and_shrinks_its_error_limit(tmp_path):
+    text, table = (
+        (EXAMPLES / "altitude" / x).read_text("utf-8") for x in ("cell.toml", "channels.csv")
+    )
+    text = edited(text, {"seconds = 60": "seconds = 4"})
+
+    def thrust(monitored, simulated):
+        rig = Rig(simulated, simulated.point("calibration"), epoch=1.8e9)
+        folder = tmp_path / f"runs-{len(list(tmp_path.iterdir()))}"
+        folder.mkdir()
+        with Bench(monitored, folder, point="calibration") as bench:
+            bench.play(rig, 6)
+            return bench.state()["results"]["Fg"]
+
+    sound = cell_from(text, table)
+    faulty = cell_from(
+        f'{text}\n[conversions]\nFM = {{ kind = "line", slope = {1 / GAIN} }}', table
+    )
+    record(tmp_path, noise=1)
+    calibrated = load_cell(write_cell(tmp_path, text + NAMED, table))
+    truth, before, after = thrust(sound, sound), thrust(sound, faulty), thrust(calibrated, faulty)
+    assert before["value"] - truth["value"] > 2 * before["error_limit"]
+    assert after["value"] == pytest.approx(truth["value"], abs=5)
+    assert after["B"] ** 2 == pytest.approx(truth["B"] ** 2 - 120**2 + 20**2, rel=0.01)
+    assert after["error_limit"] < 0.9 * truth["error_limit"]
+
+
+def test_check_corrects_a_data_file_unless_that_is_done(tmp_path, caplog):
+    record(tmp_path, date="2001-03-01")
+    cell = write_cell(tmp_path, CELL_TEXT + NAMED)
+
+    def force(cell, *options):
+        data = (REFERENCE / "cruise-steady.csv", "--baseline", REFERENCE / "preload.csv")
+        args = ["check", cell, *data, "--point", "cruise", "--json", *options]
+        return json.loads(CliRunner().invoke(app, list(map(str, args))).stdout)["channels"]["FM"]
+
+    plain = force(REFERENCE / "cell.toml")
+    assert force(cell, "--corrected") == plain
+    assert force(cell)["mean"] == pytest.approx(plain["mean"] / GAIN)
+    assert "FM is overdue: FM-2001-03-01 was due on 2002-03-01" in caplog.text
+
+
+def test_check_warns_of_a_failed_record_and_of_a_reading_beyond_its_range(tmp_path, caplog):
+    record(tmp_path, rest=f'{STANDARD}\n[require]\ntolerance = "1 daN"')
+    data = write_table(tmp_path / "d.csv", time=np.arange(400) / 5, FM=9180 + np.arange(400) % 2)
+    args = ["check", write_cell(tmp_path, NAMED, TABLE), data, "--baseline", data]
+    CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
+    assert "FM did not pass its checks" in caplog.text
+    assert "FM reads 9000.49, but its bias limit holds only from 0 to 8000 daN" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("named", "bias", "wanted"),
+    [
+        (["FM", "F2"], ', bias = "12 daN"', {"": (30, 0)}),
+        (
+            ["FM", "F2"],
+            ', bias = { sensor = "1 %", rig = "5 N" }',
+            {"sensor": (30, 0), "rig": (5, 0)},
+        ),
+        (["FM", "F2"], ', bias = { rig = "5 N" }', {"rig": (5, 0), "sensor": (30, 0)}),
+        (["FM", "F2"], "", {"sensor": (30, 0)}),
+        (["FM"], ', bias = "12 daN"', {"": (70, 0)}),
+        (["FM"], ', bias = "1 %"', {"": (10, 0.005)}),
+    ],
+)
+def test_the_mean_of_the_channels_limits_replaces_the_sensors(tmp_path, named, bias, wanted):
+    record(tmp_path)
+    record(tmp_path, channel="F2", rest=STANDARD.replace("2 daN", "4 daN"))
+    text = f'parameters.F = {{ channels = ["FM", "F2"]{bias} }}\n'
+    text += "".join(f'calibrations.{name} = "{name}.json"\n' for name in named)
+    (parameter,) = load_cell(write_cell(tmp_path, text, TABLE)).parameters
+    found = {each.name: (round(each.absolute, 6), each.relative) for each in parameter.bias}
+    assert found == wanted
+
+
+@pytest.mark.parametrize(
+    ("text", "table", "message"),
+    [
+        ('calibrations.F2 = "FM.json"', TABLE, 'line 1, calibrations.F2: .* the record of "FM"'),
+        ('calibrations.FN = "FM.json"', TABLE, 'unknown channel "FN"'),
+        ('calibrations.FM = "none.json"', TABLE, "none.json: cannot be read"),
+        ('calibrations.FM = "calibration.toml"', TABLE, "not a calibration record"),
+        (NAMED, TABLE.replace("daN", "kN"), 'Calibrate with unit = "kN"'),
+        ('conversions.FM = { kind = "line", slope = 2 }' + NAMED, TABLE, "conversion both in"),
+        ('parameters.F.channels = ["FM", "F2"]' + NAMED, TABLE, "F2 has no calibration record"),
+    ],
+)
+def test_a_record_that_does_not_fit_is_refused(tmp_path, text, table, message):
+    record(tmp_path)
+    with pytest.raises(InputError, match=message):
+        load_cell(write_cell(tmp_path, text, table))
+
+
+def test_a_run_keeps_its_records_and_a_changed_one_is_a_changed_cell(tmp_path):
+    home, runs = tmp_path / "cell", tmp_path / "runs"
+    home.mkdir()
+    runs.mkdir()
+    record(home, 'fit = "segments"\nbreaks = [4000]')
+    path = write_cell(home, CELL_TEXT + NAMED)
+    cell = load_cell(path)
+    with Bench(cell, runs) as bench:
+        bench.is_killed = True
+    assert unfinished_run(runs, load_cell(path))
+    record(home, noise=1)
+    assert unfinished_run(runs, load_cell(path)) is None
+    shutil.rmtree(home)
+    with open_run(runs) as run:
+        assert run.cell.calibrations == cell.calibrations
+        assert run.cell.parameters == cell.parameters
