@@ -91,7 +91,8 @@ def find_pace(times: Floats, frame_rate: Fraction, given: float | None) -> Pace:
         raise ValueError(f"rows are {1 / rate:g} s apart. If that is wrong, give --time-unit.")
     else:
         # With jitter of nearly half a step, some steps pass for gaps; the whole span is not misled.
-        overall = (len(times) - 1) / float(times[-1] - times[0])
+        span = float(times[-1] - times[0])
+        overall = (len(times) - 1) / span if span else 0.0
         fits = _is_among(overall, [frame_rate]) and rate < 1.1 * overall
         exact = frame_rate if fits else nearest_rate(rate, frame_rate)
     if coarse and len(changes := np.flatnonzero(np.diff(times) > 0)[:8] + 1):

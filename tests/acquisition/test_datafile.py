@@ -272,6 +272,7 @@ def test_tdms_waveforms_bring_their_own_time_and_unit(read, tmp_path):
     ("text", "message"),
     [
         ("time,A,B\n", "line 1: there are no rows"),
+        ("time,A\n0,1\n0.2,2\n0.4,3\n0,4\n", "line 5, column time: .*back"),
         ("time,A,B\n0,1,2\n1,x,2\n", 'line 3, column A: "x" is not a number'),
         ("time,A,B\n0,1,2\n0.2,1,2\n1e15,1,2\n", "line 4, column time: .* not a plausible time"),
         ("time,A\n2026-02-30 10:00:00,1\n", "line 2, column time: .* is not a time"),
