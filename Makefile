@@ -3,13 +3,20 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint format screenshot pins
+.PHONY: demo test soak fuzz lint format screenshot pins
 
 demo: $(VENV)/.demo
 	@exec $(BIN)/cellwatch demo $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+soak: $(VENV)/.dev
+	$(BIN)/pytest -m soak --capture=no $(ARGS)
+
+# ARGS: seconds for each target, then the targets if not all.
+fuzz: $(VENV)/.fuzz
+	$(BIN)/python -m tests.fuzz $(or $(ARGS),60)
 
 lint: $(VENV)/.dev node_modules/.package-lock.json
 	$(BIN)/ruff check
@@ -24,7 +31,7 @@ format: $(VENV)/.dev node_modules/.package-lock.json
 	npm run --silent format
 
 screenshot: $(VENV)/.dev
-	$(BIN)/python docs/screenshot.py
+	$(BIN)/python docs/screenshot.py $(ARGS)
 
 # Needs uv.
 pins:
@@ -42,6 +49,10 @@ $(VENV)/.demo: pyproject.toml constraints.txt | $(BIN)/python
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[dev]'
 	touch $@ $(VENV)/.demo
+
+$(VENV)/.fuzz: $(VENV)/.dev
+	$(INSTALL) '.[fuzz]'
+	touch $@
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund
