@@ -156,7 +156,7 @@ def _check_values(
         if not units[name].measures("K") or not any(units[n].offset for n in formula.names):
             continue
         if units[name].offset and abs(warmer - value) < 1e-9:
-            cause = 'this is a difference of temperatures. Use "K", "delta_degC" or "delta_degF".'
+            cause = 'this is a difference of temperatures. Give it, or a correction, in "K".'
             raise document.error(("results", name, "unit"), cause)
         if warmer - value > 1.5 and math.isclose(warmer - value, round(warmer - value)):
             cause = 'this adds temperature levels. Give a correction in "K" or "delta_degC".'

@@ -12,10 +12,10 @@ from config.laboratory.calibration_schema import (
     CalibrationFile,
     CalibrationSection,
     Combination,
-    FitKind,
 )
 from config.laboratory.heading import Heading, resolve_heading
 from config.laboratory.pairs import ROLES, Floats, Pairs, read_pairs
+from config.laboratory.record import FitKind
 from config.laboratory.sizes import level_in, size_in
 from config.limits import parse_percent
 from config.reading import ReadOptions

@@ -6,9 +6,9 @@ from pydantic import Field
 
 from config.laboratory.budget_schema import Number
 from config.laboratory.heading import HeadedFile
+from config.laboratory.record import FitKind
 from config.section import Section, Written
 
-FitKind = Literal["line", "polynomial", "segments"]
 Combination = Literal["rss", "rss-1.1", "gum"]
 
 HIGHEST_DEGREE = 6

@@ -2,7 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
@@ -10,12 +10,12 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
 from config.errors import InputError
-from config.laboratory.calibration_schema import FitKind
 from config.text import TextFile
 
 FORMAT, VERSION = "cellwatch-calibration", 1
 REACH = 0.05  # of the span: how far a record holds beyond its ends, where noise carries a reading
 
+FitKind = Literal["line", "polynomial", "segments"]
 _Size = Annotated[float, msgspec.Meta(ge=0, lt=1e100)]
 
 

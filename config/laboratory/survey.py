@@ -14,7 +14,7 @@ from config.laboratory.sizes import size_in
 from config.laboratory.survey_schema import SurveyFile
 from config.limits import parse_percent
 from config.reading import ReadOptions
-from config.text import read_text
+from config.text import beside, read_text
 from config.units import parse_quantity, parse_unit
 
 BAND = (3.0, 300.0)  # Hz, of turbulence
@@ -60,6 +60,7 @@ class Survey:
     engine_probes: Mapping[str, Floats]
     bias: Mapping[str, float]
     most_pct: Mapping[str, float]
+    tables: tuple[Path, ...]
 
 
 def load_survey(path: Path, options: ReadOptions) -> Survey:
@@ -78,6 +79,7 @@ def load_survey(path: Path, options: ReadOptions) -> Survey:
         _engine_probes(document, written, probes),
         _bias(document, written, duct),
         most_pct,
+        tuple(beside(path, x.data) for x in (written.survey, written.turbulence) if x and x.data),
     )
 
 

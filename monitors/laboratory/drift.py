@@ -48,7 +48,9 @@ def control_charts(records: Sequence[StoredRecord]) -> list[Chart]:
         raise ValueError("these records have no range in common.")
     levels = np.linspace(low, high, 3)
     readings = np.array([each.fit.at(levels) for each in records])
-    shifts = (readings - readings[0]) * (high - low) / (readings[0, -1] - readings[0, 0])
+    # Rounded, or the last bits of equal fits could make a trend.
+    shares = np.round((readings - readings[0]) / (readings[0, -1] - readings[0, 0]), 12)
+    shifts = shares * (high - low)
     return [_chart(records, x, each) for x, each in zip(levels.tolist(), shifts.T, strict=True)]
 
 

@@ -8,8 +8,7 @@ from numpy.polynomial import Polynomial as Series
 from numpy.polynomial.polynomial import polyval, polyvander
 
 from acquisition.frames import Floats
-from config.laboratory.calibration_schema import FitKind
-from config.laboratory.record import REACH, Curve
+from config.laboratory.record import REACH, Curve, FitKind
 from config.sources.conversions import Polynomial, Segments
 
 _MOST_INVERSE_TERMS = 10

@@ -21,9 +21,10 @@ class Levels:
     @classmethod
     def of(cls, standard: Floats, direction: Floats | None, width: float | None) -> "Levels":
         """Standards within `width` are one level. Directions default to the order of the rows."""
-        values, place, counts = np.unique(standard, return_inverse=True, return_counts=True)
-        if width is None:  # dead weights repeat exactly; a set pressure or an angle does not
-            width = 0 if counts.min() > 1 else _WIDTH * float(np.ptp(values))
+        values, place = np.unique(standard, return_inverse=True)
+        if width is None:  # dead weights come back exactly; a set pressure or an angle does not
+            visits = np.bincount(place[np.diff(place, prepend=-1) != 0])
+            width = 0 if np.median(visits) > 1 else _WIDTH * float(np.ptp(values))
         starts = [0]
         for n, value in enumerate(values.tolist()):
             if value - values[starts[-1]] > width:

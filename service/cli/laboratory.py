@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from config.catalogue import Language
+from config.errors import InputError
 from config.reading import ReadOptions
 from service.cli.documents import DocumentPath, Lang
 from service.cli.options import AsJson
@@ -100,6 +101,8 @@ def _present(findings: "Findings", output: Path | None, lang: Language, *, as_js
     from service.report.terminal import print_blocks
     from service.report.writing import write_document
 
+    if output and output.resolve() in [table.resolve() for table in findings.tables]:
+        raise InputError.at(output, None, "this file holds the data. Choose another name.")
     if output:
         write_document(findings.as_document(), output, lang)
     if as_json:

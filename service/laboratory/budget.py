@@ -17,6 +17,7 @@ from service.report.document import (
     Bars,
     Block,
     Entry,
+    Facts,
     Paragraph,
     Row,
     Section,
@@ -36,6 +37,7 @@ def run_budget(path: Path) -> Findings:
     heading = budget.heading
     inputs = {name: {"value": x.number, "unit": x.unit.text} for name, x in budget.inputs.items()}
     units = {name: each.unit.text for name, each in budget.inputs.items()}
+    values = [(with_unit(n, x.unit.text), plain(x.number, 10)) for n, x in budget.inputs.items()]
     sections = [Section(name, list(_blocks(each, units))) for name, each in results.items()]
     summary = Section(say("laboratory.results"), [_summary(results), *_correlations(results)])
     return Findings(
@@ -43,7 +45,7 @@ def run_budget(path: Path) -> Findings:
         heading.item or heading.id,
         heading,
         {"results": results, "inputs": inputs},
-        [*sections, summary],
+        [Section(say("budget.inputs"), [Facts(values, 2)]), *sections, summary],
         [*lapsed_standards(heading), *_notes(results)],
         overall(heading, (each.conformity.ok for each in results.values() if each.conformity)),
     )

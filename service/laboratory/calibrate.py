@@ -40,6 +40,7 @@ def run_calibration(path: Path, reading: ReadOptions, degree: int | None) -> Fin
         calibration_sections(result),
         [*lapsed_standards(heading), *_notes(job, result)],
         overall(heading, (check.ok for check in result.checks)),
+        [Path(job.pairs.name)],
     )
 
 

@@ -10,7 +10,7 @@ from config.laboratory.record import StoredRecord, parse_record
 from config.text import read_text
 from monitors.laboratory.drift import LEAST_FOR_LIMITS, Chart, control_charts
 from service.laboratory.record import Findings, labels, mark, with_unit
-from service.report.document import Block, Plot, Row, Section, Series, Table, Total
+from service.report.document import Block, Gallery, Plot, Row, Section, Series, Table, Total
 from service.report.rounding import significant, to_place_of, uncertainty
 
 
@@ -30,7 +30,7 @@ def run_drift(paths: Sequence[Path]) -> Findings:
     if len(records) < LEAST_FOR_LIMITS:
         notes.append(say("drift.few", count=LEAST_FOR_LIMITS))
     listed = [{"id": each.record.id, "date": each.record.date} for each in records]
-    blocks: list[Block] = [_table(records, charts), *(_plot(records, chart) for chart in charts)]
+    blocks: list[Block] = [_table(records, charts), Gallery([_plot(records, c) for c in charts])]
     return Findings(
         say("drift.title"),
         first.channel,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
+from pathlib import Path
 
 import msgspec
 
@@ -32,6 +33,7 @@ class Findings:
     """A command's result. `figures` are for JSON, and `sections` for the terminal and paper.
 
     `ok` is None if nothing was judged. With no `heading` it is not a record of one occasion.
+    `tables` are the data files that it rests on.
     """
 
     title: str
@@ -41,6 +43,7 @@ class Findings:
     sections: Sequence[Section]
     notes: Sequence[str]
     ok: bool | None
+    tables: Sequence[Path] = ()
 
     def as_json(self) -> str:
         heading = {"record": self.heading} if self.heading else {}

@@ -35,6 +35,7 @@ from service.report.document import (
 )
 from service.report.rounding import significant, to_place_of, to_places, uncertainty
 
+_BANDS = 4  # of a map, each with a marker of its own
 _UNITS = {
     "total_pressure": "Pa",
     "total_temperature": "K",
@@ -68,6 +69,7 @@ def run_survey(path: Path, reading: ReadOptions) -> Findings:
         [*(each for each in sections if each.blocks), *checks_section(result.checks)],
         [*lapsed_standards(heading), *_notes(result)],
         overall(heading, (check.ok for check in result.checks)),
+        survey.tables,
     )
 
 
@@ -109,18 +111,22 @@ def _map(name: str, field: Field) -> Plot:
     turns = np.radians(field.angles)[:, None]
     x, y = np.sin(turns) * field.radii, np.cos(turns) * field.radii
     deviation = np.array(field.deviation_pct)
-    series = [
-        Series(
-            say(f"survey.{key}"),
-            x[chosen].tolist(),
-            y[chosen].tolist(),
-            labels=[text_of(to_places(each, 2), "en") for each in deviation[chosen].tolist()],
-        )
-        for key, chosen in (("below", deviation < 0), ("above", deviation >= 0))
-    ]
+    low, high = float(deviation.min()), float(deviation.max())
+    edges = np.linspace(low, high, _BANDS + 1)
+    bands = np.searchsorted(edges[1:-1], deviation)
+    series = []
+    for band in np.unique(bands).tolist():
+        chosen, (start, end) = bands == band, map(_percent, edges[band : band + 2].tolist())
+        extremes = [_percent(d) if d in (low, high) else "" for d in deviation[chosen].tolist()]
+        legend = say("calibration.from_to", low=start, high=end)
+        series.append(Series(legend, x[chosen].tolist(), y[chosen].tolist(), labels=extremes))
     wall = np.linspace(0, 2 * math.pi, 121)
     series.append(Series("", np.sin(wall).tolist(), np.cos(wall).tolist(), "line"))
     return Plot(say("survey.map", name=say(f"survey.{name}")), "x/R", "y/R", series, square=True)
+
+
+def _percent(deviation: float) -> str:
+    return text_of(to_places(deviation, 3), "en")
 
 
 def _turbulence(result: Surveyed) -> Iterator[Block]:

@@ -255,3 +255,21 @@ def test_a_record_is_not_replaced_unasked(tmp_path):
     assert "FM-2026-03-01" in record.read_text()
     cellwatch("calibrate", later, "--record", record, "--force")
     assert '"due": "2029-02-28"' in record.read_text()
+
+
+@pytest.mark.parametrize(
+    ("standard", "levels"),
+    [
+        ([0, 5, 10, 4000, 8000, 4000, 10, 5, 0], [0, 5, 10, 4000, 8000]),
+        (np.repeat([0.1, 49.9, 100, 50.1, -0.1], 3), [0, 50, 100]),
+    ],
+)
+def test_levels_are_exact_for_dead_weights_and_gathered_for_set_values(calibrate, standard, levels):
+    found = calibrate(standard=standard, reading=standard)
+    assert [level["standard"] for level in found["levels"]] == pytest.approx(levels)
+
+
+def test_the_printed_record_never_replaces_its_data(tmp_path):
+    table = write_table(tmp_path / "t.xlsx", **PLAIN)
+    with pytest.raises(InputError, match="holds the data"):
+        cellwatch("calibrate", table, "-o", table)
