@@ -82,6 +82,7 @@ export async function attempt(work) {
 async function send(url, options) {
   const response = await fetch(url, options).catch(() => null);
   if (response?.ok) return response;
+  if (response?.status === 401) location.assign(`/login${location.hash}`);
   const refusal = await response?.json().catch(() => null);
   throw new Error(refusal?.detail ?? t("no_answer"));
 }

@@ -6,6 +6,7 @@ import { duration } from "./format.js";
 import { t } from "./text.js";
 
 const LONG_HEADLINE = 58;
+const FEED_REASONS = 50; // the feed sends no more
 const MOST_REASONS = 6;
 
 /** @param {State} state */
@@ -13,7 +14,8 @@ export function showVerdict(state) {
   // While the window fills, every channel has the same reason, and the headline has said it.
   const summarised = state.reasons[0]?.message !== state.headline;
   const others = summarised ? [] : state.reasons.slice(1).map((reason) => reason.message);
-  const more = others.length ? ` ${t("more_reasons", { count: others.length })}` : "";
+  const count = state.reasons.length < FEED_REASONS ? others.length : `≥${others.length}`;
+  const more = others.length ? ` ${t("more_reasons", { count })}` : "";
   const advice = state.advice[0]?.message ?? others.slice(0, MOST_REASONS).join(" ");
   announce(state.verdict, state.headline + more, advice);
   byId("headline").title = others.slice(0, MOST_REASONS).join("\n");

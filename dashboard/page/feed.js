@@ -5,6 +5,23 @@ import { adoptLabels, language } from "./text.js";
 const RETRY_MS = 500;
 const GIVE_UP_MS = 5000;
 
+/** @typedef {{channels: number, order?: string, search?: string}} Focus */
+
+/** @type {Focus} */
+let focus = { channels: 0 };
+/** @type {WebSocket | null} */
+let current = null;
+
+/**
+ * Tells the service which channels are on show, so that it sends no others.
+ * @param {Focus} wanted
+ */
+export function focusOn(wanted) {
+  if (JSON.stringify(wanted) === JSON.stringify(focus)) return;
+  focus = wanted;
+  if (current?.readyState === WebSocket.OPEN) current.send(JSON.stringify(focus));
+}
+
 /**
  * Keeps one subscription for good. Every message is a whole state, so nothing needs catching up.
  * @param {(cell: Cell, state: State) => void} onState
@@ -13,9 +30,12 @@ export async function subscribe(onState) {
   for (;;) {
     const wanted = language();
     // Asked for each time, since the service may have restarted with another cell.
-    const [cell, labels] = await Promise.all([get("/cell"), get("/labels")]).catch(() => []);
+    const [cell, labels, session] = await Promise.all(
+      ["/cell", "/labels", "/session"].map((path) => get(path)),
+    ).catch(() => []);
     if (cell) {
       adoptLabels(labels);
+      Object.assign(document.body.dataset, { role: session.role, account: session.account ?? "" });
       await listen(wanted, (state) => onState(cell, state));
     }
     if (language() === wanted) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
@@ -31,7 +51,9 @@ export async function subscribe(onState) {
  */
 function listen(lang, onState) {
   return new Promise((resolve) => {
-    const socket = new WebSocket(urlOf("/live", { lang }).href.replace(/^http/, "ws"));
+    const socket = new WebSocket(urlOf("/live", { lang, ...focus }).href.replace(/^http/, "ws"));
+    current = socket;
+    socket.onopen = () => socket.send(JSON.stringify(focus));
     const end = () => {
       clearTimeout(silence);
       socket.onmessage = socket.onclose = null;

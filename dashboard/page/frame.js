@@ -21,7 +21,11 @@ standby.addEventListener("click", () =>
   whileBusy(standby, () => post("/standby", { standby: standby.ariaPressed !== "true" })),
 );
 byId("faults").addEventListener("click", () => attempt(showFaults()));
-byId("operator").addEventListener("click", askName);
+byId("operator").addEventListener("click", () =>
+  document.body.dataset.account
+    ? attempt(post("/logout").then(() => location.assign("/login")))
+    : askName(),
+);
 byId("language").addEventListener("click", () =>
   localStorage.setItem("language", language() === "en" ? "zh" : "en"),
 );
@@ -43,7 +47,10 @@ export function showFrame(cell, state) {
   points.disabled = standby.disabled = isRecording;
   standby.ariaPressed = String(state.standby);
   byId("faults").hidden = !cell.demo;
-  setText(byId("operator"), localStorage.getItem("operator") || t("your_name"));
+  const { account, role } = document.body.dataset;
+  const operator = localStorage.getItem("operator") || t("your_name");
+  setText(byId("operator"), account ? t("log_out", { name: account }) : operator);
+  points.disabled ||= role === "viewer";
 
   const troubled = Object.values(state.sources).filter((source) => source.state !== "live");
   const failing = state.notifications.filter((target) => !target.ok);

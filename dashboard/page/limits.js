@@ -10,14 +10,12 @@ import { marked, scrolling, table } from "./widgets.js";
 
 /**
  * What failed in the last attempt comes first. An empty box leaves a limit as it is.
- * @param {State} state
  */
-export async function widenLimits(state) {
-  /** @type {[{limits: Limits}, RecordingDetail | null]} */
-  const [{ limits }, last] = await Promise.all([
-    get("/limits"),
-    state.recording?.ending ? get(`/recordings/${state.recording.id}`) : null,
-  ]);
+export async function widenLimits() {
+  /** @type {[{limits: Limits}, State]} */
+  const [{ limits }, state] = await Promise.all([get("/limits"), get("/state")]);
+  /** @type {RecordingDetail | null} */
+  const last = state.recording?.verdict ? await get(`/recordings/${state.recording.id}`) : null;
   const failing = new Set(
     [...state.reasons, ...(last?.reasons ?? [])]
       .filter((each) => each.check !== "data")

@@ -1,7 +1,7 @@
 /** @import {Cell, State} from "./types.js" */
 import { showSilence, showVerdict } from "./banner.js";
 import { byId } from "./dom.js";
-import { subscribe } from "./feed.js";
+import { focusOn, subscribe } from "./feed.js";
 import { showDataAge, showFrame } from "./frame.js";
 import { showRecorder } from "./recorder.js";
 import { sound } from "./sound.js";
@@ -57,6 +57,7 @@ function isSounding(state) {
 
 function switchView() {
   view = VIEWS.has(location.hash.slice(1)) ? location.hash.slice(1) : "live";
+  if (view !== "live") focusOn({ channels: 0 });
   for (const name of VIEWS.keys()) byId(`view-${name}`).hidden = name !== view;
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.getAttribute("href") === `#${view}` ? "page" : null;

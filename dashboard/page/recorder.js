@@ -21,7 +21,7 @@ export function showRecorder(cell, state) {
   onClick("record", () => post("/recordings"));
   onClick("keep", () => post("/recordings/keep"));
   onClick("abort", () => post(`/recordings/${running?.id}/abort`));
-  onClick("offer-widening", () => widenLimits(state));
+  onClick("offer-widening", widenLimits);
 
   setText(record, t("record", { seconds: cell.window_seconds }));
   record.hidden = running !== null;

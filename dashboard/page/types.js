@@ -110,6 +110,8 @@
 
 /**
  * @typedef {object} Running
+ * @property {{count: number, passing: number}} gating
+ * @property {Record<string, object>} parameters
  * @property {Advice[]} advice
  * @property {Alarm[]} alarms
  * @property {boolean} standby

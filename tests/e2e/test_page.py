@@ -69,7 +69,7 @@ def test_a_change_while_the_socket_is_down_is_shown_after_it_with_one_subscripti
     expect(page.locator("#view-live")).to_have_css("filter", "none")
     page.locator("#language").click()
     expect(page.locator("#verdict")).to_have_text("有效")
-    assert [socket.url.split("?")[1] for socket, _ in sockets] == ["lang=zh"]
+    assert ["lang=zh" in socket.url for socket, _ in sockets] == [True]
 
 
 @pytest.mark.parametrize("seconds", [-300, 300])

@@ -1,6 +1,7 @@
 /** @import {Cell, Channel, ChannelCheck, State} from "../types.js" */
 /** @import {Gauge} from "./gauges.js" */
 import { byId, setText } from "../dom.js";
+import { focusOn } from "../feed.js";
 import { against, toPlace, unitSymbol } from "../format.js";
 import { t } from "../text.js";
 import { gaugeList, ratioOf, stateOf } from "./gauges.js";
@@ -8,7 +9,7 @@ import { gaugeList, ratioOf, stateOf } from "./gauges.js";
 const COLUMNS = 2;
 const LEAST_ROWS = 14;
 const FITS_ON_SCREEN = 36;
-const MOST_SHOWN = 150;
+const MOST_SHOWN = 100;
 
 const list = gaugeList(byId("channels"), "channel");
 const search = /** @type {HTMLInputElement} */ (byId("search"));
@@ -22,31 +23,26 @@ order.addEventListener("input", () => (orderIsChosen = true));
  */
 export function showLevel1(cell, state) {
   if (!orderIsChosen) order.value = cell.channels.length > FITS_ON_SCREEN ? "worst" : "group";
-  const wanted = search.value.trim().toLowerCase();
+  focusOn({ channels: MOST_SHOWN, order: order.value, search: search.value });
   const rows = byGroup(cell.channels).flatMap((channel) => {
-    const check = state.channels[channel.name];
-    const text = `${channel.name} ${channel.group ?? ""} ${channel.source} ${channel.description}`;
-    return check && text.toLowerCase().includes(wanted) ? [{ channel, check }] : [];
+    const check = Object.hasOwn(state.channels, channel.name) && state.channels[channel.name];
+    return check ? [{ channel, check }] : [];
   });
   if (order.value === "worst") rows.sort((a, b) => badness(b.check) - badness(a.check));
-  const shown = rows.slice(0, MOST_SHOWN);
-  const height = Math.max(LEAST_ROWS, Math.ceil(shown.length / COLUMNS));
+  const height = Math.max(LEAST_ROWS, Math.ceil(rows.length / COLUMNS));
   byId("channels").style.setProperty("--rows", String(height));
   // Read across, the worst are all at the top; read down, a rake stays together.
   byId("channels").style.gridAutoFlow = order.value === "worst" ? "row" : "column";
   const excluded = new Set(state.exclusions.map((each) => each.channel));
   list.show(
-    shown.map(({ channel, check }) => [
+    rows.map(({ channel, check }) => [
       channel.name,
       gauge(channel, check, excluded.has(channel.name)),
     ]),
   );
 
-  const gating = Object.values(state.channels).filter((check) => check.gating);
-  const passing = gating.filter((check) => check.ok).length;
-  const cut =
-    shown.length < cell.channels.length ? ` · ${t("shown", { count: shown.length })}` : "";
-  setText(byId("level1-summary"), t("level1_summary", { passing, gating: gating.length }) + cut);
+  const cut = rows.length < cell.channels.length ? ` · ${t("shown", { count: rows.length })}` : "";
+  setText(byId("level1-summary"), t("level1_summary", state.gating) + cut);
 }
 
 /** @param {Channel[]} channels */

@@ -32,14 +32,13 @@ export function isSelected({ kind, name }) {
  * @param {State} state
  */
 export function followVerdict(cell, state) {
-  const subjects = {
-    channel: state.channels,
-    steadiness: state.steadiness,
-    watch: state.watches,
-    result: state.results,
-  };
-  if (chosen && !Object.hasOwn(subjects[chosen.kind], chosen.name)) chosen = null;
-  if (followed && !Object.hasOwn(subjects[followed.kind], followed.name)) followed = null;
+  const others = { steadiness: state.steadiness, watch: state.watches, result: state.results };
+  const exists = (/** @type {Selection} */ { kind, name }) =>
+    kind === "channel"
+      ? cell.channels.some((each) => each.name === name)
+      : Object.hasOwn(others[kind], name);
+  if (chosen && !exists(chosen)) chosen = null;
+  if (followed && !exists(followed)) followed = null;
 
   const worst = state.reasons.filter(
     (each) => state.verdict !== "invalid" || each.check !== "data",

@@ -60,12 +60,12 @@ export async function showTrend(cell, state) {
  */
 function offerExclusion({ kind, name }, cell, state) {
   const button = byId("probe");
-  const isExcluded = state.exclusions.some((each) => each.channel === name);
-  const group = cell.channels.find((each) => each.name === name)?.group;
-  const probes = cell.channels.filter(
-    (each) => each.group === group && state.channels[each.name]?.gating,
-  );
-  button.hidden = kind !== "channel" || !(isExcluded || (group && probes.length > 1));
+  const excluded = new Set(state.exclusions.map((each) => each.channel));
+  const isExcluded = excluded.has(name);
+  const group = cell.channels.find((each) => each.name === name)?.group ?? "";
+  const probes = cell.channels.filter((each) => each.group === group && !excluded.has(each.name));
+  const hasOthers = Object.hasOwn(state.parameters, group) && probes.length > 1;
+  button.hidden = kind !== "channel" || !(isExcluded || hasOthers);
   setText(button, t(isExcluded ? "restore_probe" : "exclude_probe"));
   button.onclick = () => (isExcluded ? restoreProbe(name) : excludeProbe(name));
 }

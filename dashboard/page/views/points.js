@@ -19,15 +19,12 @@ const recordings = new Resource();
 const log = new Resource();
 /** @type {{id: number, of: number} | null} the attempt that was picked, when there were so many */
 let picked = null;
-/** @type {State} */
-let now;
 
 /**
  * @param {Cell} cell
  * @param {State} state
  */
 export function showPoints(cell, state) {
-  now = state;
   const version = [state.run.file, state.logged];
   const all = recordings.read("/recordings", version) ?? [];
   const entries = log.read("/log", version) ?? [];
@@ -115,7 +112,7 @@ function attemptButton({ id, attempt, verdict }, count, chosen) {
 function showTerms(cell, { point, amendments, exclusions, attempts, recording }) {
   const isRecording = recording?.ending === null;
   render(byId("limits"), [point, amendments, exclusions, attempts.may_widen, isRecording], () => {
-    const widen = button(t("widen"), () => widenLimits(now), "command");
+    const widen = button(t("widen"), widenLimits, "command");
     widen.disabled = !attempts.may_widen || isRecording;
     const rows = [
       ...amendments.map((each) => [dateTime(each.when), describeAmendment(each), ""]),
