@@ -14,12 +14,13 @@ from config.text import TextFile
 from monitors.baseline import BaselineRecorder
 from monitors.inputs import SelectPoint, SetBaseline
 from service.broker import local_broker
+from service.exposure import LOOPBACK
 from service.lifetime import run_until_stopped
 from service.serve import serving
 from service.simulate import play
 from service.station import Station
 from service.tour import Tour
-from service.web import LOOPBACK, Web
+from service.web import Web
 from simulators.publish import Publisher, publishing
 from simulators.rig import Rig
 
