@@ -16,6 +16,7 @@ from config.errors import InputError
 from dashboard.limits import LIMITS
 
 _UNREAD_FOR = 60_000  # ms after which Linux drops a client that takes nothing
+_SEND_BUFFER = 2**17  # bytes: left to grow, it would feed a stalled screen minutes of old verdicts
 _BUSY = (
     "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n"
     "Content-Type: application/json\r\nContent-Length: {length}\r\n\r\n{body}"
@@ -52,6 +53,7 @@ class Listener(socket.socket):
             _log.warning("A connection from %s was refused: too many are open.", peer[0])
             self._turn_away(connection)
             raise ConnectionAbortedError  # which asyncio passes over
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
         if hasattr(socket, "TCP_USER_TIMEOUT"):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _UNREAD_FOR)
         self._peers[connection] = peer[0]
