@@ -35,7 +35,8 @@ class View:
 
     `unsaved` holds the recordings that have ended but are not on disk. `logged` rises whenever
     something is added to the run's log. `fault` says why no verdict can be trusted, if so.
-    `replay` says what is being played, if the frames are not live.
+    `replay` says what is being played, if the frames are not live. `frames` counts those that
+    have closed since the process started.
     """
 
     snapshot: Snapshot
@@ -46,6 +47,7 @@ class View:
     logged: int
     fault: str | None
     replay: str | None
+    frames: int
 
 
 class Station(Protocol):

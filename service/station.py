@@ -26,6 +26,7 @@ from monitors.monitor import Event, Monitor, Snapshot, VerdictChange
 from monitors.procedure import RefusedError, vet
 from monitors.recordings import Recording
 from monitors.trend import Trend, TrendKind
+from service.narration import narrate
 from service.scribe import Scribe
 
 Jobs = Mapping[str, Callable[[], Awaitable[None]]]
@@ -62,7 +63,7 @@ class Station:
         self._storage: StorageState = "ok"
         self._unsaved: set[int] = set()
         self._frames_intact = cell.window.length  # since the last that the disk could not take
-        self._logged = 0
+        self._logged = self._frames = 0
         self._last_frame_at: float | None = None
         self._revised_at = clock()
         self._revised = asyncio.Event()
@@ -91,6 +92,7 @@ class Station:
             self._logged,
             self.fault,
             self.replay,
+            self._frames,
         )
 
     def trend(self, kind: TrendKind, name: str) -> Trend | None:
@@ -105,6 +107,7 @@ class Station:
 
     def take(self, frames: Frames) -> None:
         self._last_frame_at = self.clock()
+        self._frames += len(frames)
         self._frames_intact = 0 if self._scribe.is_full else self._frames_intact + len(frames)
         if self._scribe.is_full and self.snapshot.running:
             self.apply(Interrupt("storage"))
@@ -118,6 +121,7 @@ class Station:
         if not isinstance(change, Frames) and change.when is None:
             change = replace(change, who=who, when=now)
         events = self._monitor.apply(change)
+        narrate(change, events)
         self._scribe.add(change, events, now)
         # A recording's result is made known only once it is on disk.
         self._unsaved.update(event.id for event in events if _is_result(event))
