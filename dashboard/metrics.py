@@ -67,6 +67,7 @@ class Metrics:
     def _of_service(self, view: View) -> Iterator[Metric]:
         run = view.run
         yield self._one("healthy", "1 while /healthz gives 200.", not (view.fault or run.error))
+        yield self._one("frames_total", "Frames closed since the start.", view.frames)
         yield self._one("data_age_seconds", "Since the last frame closed.", view.data_age)
         yield self._one("disk_free_bytes", "Room for the run file.", run.free_bytes)
         yield self._one("unsaved_frames_total", "Frames the disk lost.", run.unsaved_frames)

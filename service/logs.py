@@ -70,7 +70,7 @@ class LineHandler(logging.Handler):
     def close(self) -> None:
         if left_out := self._left_out.total():
             self._left_out.clear()
-            self._lines.put(_headed(time.time(), "WARNING", f"{left_out} lines were left out."))
+            self._lines.put(_headed(time.time(), "WARNING", f"Lines left out: {left_out}."))
         self._lines.put(None)
         self._writer.join(_DRAINING_TIME)
         super().close()

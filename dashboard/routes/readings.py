@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Request, Response, WebSocket
 
+from config.calibrated import calibrations_record, today
 from config.catalogue import entries
 from dashboard.call import Call, Lang
 from monitors.procedure import UnknownError
@@ -25,8 +26,9 @@ async def live(client: WebSocket, lang: Lang = "en") -> None:
 @router.get("/cell")
 async def cell(call: Call) -> Response:
     """What does not change during a run: names, units, groups and points."""
-    is_demo = call.service.faults is not None
-    return call.reply(cell_record(call.service.station.cell) | {"demo": is_demo})
+    cell, is_demo = call.service.station.cell, call.service.faults is not None
+    calibrations = calibrations_record(cell.calibrations, today())
+    return call.reply(cell_record(cell) | {"demo": is_demo, "calibrations": calibrations})
 
 
 @router.get("/trend")

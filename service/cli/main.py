@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from config.errors import InputError
-from service.cli import files, live, notify, replay, results, users
+from service.cli import files, laboratory, live, notify, replay, results, users
 
 app = typer.Typer(
     help=(
@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (live, replay, files, results, notify, users):
+for group in (live, replay, files, results, laboratory, notify, users):
     app.add_typer(group.commands)
 
 
