@@ -12,6 +12,8 @@ from config.section import Section, Written
 def _probe(written: object) -> str | float:
     if isinstance(written, bool) or not isinstance(written, str | int | float):
         raise ValueError("give a probe's mean as a number, or its column's name in quotes")
+    if not isinstance(written, str) and not abs(written) < 1e30:
+        raise ValueError("this is no probe's reading")
     return written
 
 
