@@ -53,6 +53,7 @@ class Converter:
     def __call__(self, raw: Floats) -> Floats:
         block = self._screen(raw)
         for steps, screen in self._passes:
+            block = block.copy() if block is raw else block
             with np.errstate(over="ignore", invalid="ignore"):  # infinities are screened out
                 for places, step in steps:
                     block[:, places] = step(block)

@@ -47,7 +47,10 @@ class Frames:
 
 
 class Screen:
-    """Turns samples that are not readings into NaN: out of range, infinite, or a sentinel."""
+    """Turns samples that are not readings into NaN: out of range, infinite, or a sentinel.
+
+    If all are readings, it gives back the same array.
+    """
 
     def __init__(self, channels: Sequence[Channel]) -> None:
         self._low = np.maximum([channel.minimum for channel in channels], -SENTINEL_FLOOR)
@@ -61,19 +64,42 @@ class Screen:
         inside = (samples >= self._low) & (samples <= self._high)
         for sentinels, columns in self._columns_with.items():
             inside[..., columns] &= ~is_among(samples[..., columns], sentinels)
-        return np.where(inside, samples, np.nan)
+        return samples if inside.all() else np.where(inside, samples, np.nan)
 
 
 def average(frame_of_row: Integers, samples: Floats) -> tuple[Integers, Floats, Counts]:
     """Average rows of samples, sorted by frame, into (frame numbers, values, sample counts)."""
-    starts = np.flatnonzero(np.diff(frame_of_row, prepend=frame_of_row[0] - 1))
-    present = ~np.isnan(samples)
-    if len(starts) == len(samples):
-        return frame_of_row, samples, present.astype(np.uint32)
-    counts = np.add.reduceat(present, starts, dtype=np.uint32)
+    borders = np.flatnonzero(frame_of_row[1:] != frame_of_row[:-1]) + 1
+    if len(borders) + 1 == len(samples):
+        return frame_of_row, samples, (~np.isnan(samples)).astype(np.uint32)
+    edges = np.concatenate([[0], borders, [len(samples)]])
+    starts, sizes = edges[:-1], edges[1:] - edges[:-1]
+    if (sizes == sizes[0]).all():
+        stacked = np.ascontiguousarray(samples).reshape(len(starts), sizes[0], -1)
+        return frame_of_row[starts], *_average_alike(stacked)
+    shape = len(starts), samples.shape[1]
+    values, counts = np.empty(shape), np.empty(shape, np.uint32)
+    for size in np.unique(sizes):
+        alike = sizes == size
+        stacked = samples.take(starts[alike, None] + np.arange(size), axis=0)
+        values[alike], counts[alike] = _average_alike(stacked)
+    return frame_of_row[starts], values, counts
+
+
+def _average_alike(samples: Floats) -> tuple[Floats, Counts]:
+    """Frames with equally many rows, as frame × row × channel."""
     # Summed as offsets from one of its samples, a stuck channel gives exactly its value however
     # many samples a frame has. A plain sum would round differently, and hide that it is frozen.
-    origin = np.fmax.reduceat(samples, starts)
-    offsets = samples - np.repeat(origin, np.diff(starts, append=len(samples)), axis=0)
-    total = np.add.reduceat(np.where(present, offsets, 0.0), starts)
-    return frame_of_row[starts], origin + total / np.maximum(counts, 1), counts
+    origin = np.fmax.reduce(samples, axis=1)
+    offsets = samples - origin[:, None]
+    total, counts = offsets.sum(axis=1), np.full(origin.shape, samples.shape[1], np.uint32)
+    if np.isnan(total).any():
+        counts -= np.isnan(offsets).sum(axis=1, dtype=np.uint32)
+        total = np.fmin(offsets, 0, out=offsets).sum(axis=1)  # no offset is above 0
+    return origin + total / np.maximum(counts, 1), counts
+
+
+def as_run(indices: Integers) -> slice | Integers:
+    """A slice if they are consecutive, since NumPy copies through one many times faster."""
+    is_run = len(indices) and (indices[1:] - indices[:-1] == 1).all()
+    return slice(int(indices[0]), int(indices[-1]) + 1) if is_run else indices

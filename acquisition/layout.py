@@ -18,22 +18,29 @@ class Layout:
         self._place_of = {channel.name: place for place, channel in enumerate(channels)}
         self._convert = Converter(channels, conversions)
         self._names: tuple[str, ...] = ()
-        self._theirs = self._ours = np.zeros(0, np.int64)
+        self._fits = False
+        # The message's column for each of our channels, and those that it leaves out.
+        self._theirs = self._absent = np.zeros(0, np.int64)
+        self._is_same = False
 
     def fits(self, message: Message) -> bool:
         """Whether the message names any of our channels, and none twice."""
-        if message.channels != self._names:  # seldom, so the map is kept
-            names = self._names = message.channels
-            theirs = [column for column, name in enumerate(names) if name in self._place_of]
-            ours = [self._place_of[names[column]] for column in theirs]
-            if len(set(ours)) < len(ours):
-                theirs = ours = []
-            self._theirs, self._ours = np.array(theirs, np.int64), np.array(ours, np.int64)
-        return len(self._ours) > 0
+        names = message.channels
+        if names is not self._names and names != self._names:  # seldom, so the map is kept
+            named = [name for name in names if name in self._place_of]
+            self._names, self._fits = names, 0 < len(named) == len(set(named))
+            column_of = {name: column for column, name in enumerate(names)}
+            self._theirs = np.array([column_of.get(name, -1) for name in self._place_of])
+            self._absent = np.flatnonzero(self._theirs < 0)
+            self._is_same = names == tuple(self._place_of)
+        return self._fits
 
     def readings(self, message: Message) -> Floats:
-        readings = np.full((len(message.samples), len(self._place_of)), np.nan)
         # Out of RUN a scanner reads its calibration port, steadily enough to pass level 1.
-        if message.valve == "RUN" and self.fits(message):
-            readings[:, self._ours] = message.samples[:, self._theirs]
+        if message.valve != "RUN" or not self.fits(message):
+            return np.full((len(message.samples), len(self._place_of)), np.nan)
+        if self._is_same:
+            return self._convert(message.samples)
+        readings = message.samples.take(self._theirs, axis=1)
+        readings[:, self._absent] = np.nan
         return self._convert(readings)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acquisition.frames import Floats, Frames, Integers, average
+from acquisition.frames import Floats, Frames, Integers, as_run, average
 
 _MOST_VALUES = 8_000_000  # 64 MB, frame numbers included
 _OVERHEAD = 40  # values that a part costs to keep, however small it is
@@ -17,7 +17,7 @@ class SampleQueue:
 
     def __init__(self, columns: Sequence[int]) -> None:
         self.dropped = 0
-        self._columns = np.array(columns)
+        self._columns = as_run(np.array(columns))
         self._parts: deque[tuple[Integers, Floats]] = deque()
         self._values = 0
 
@@ -39,11 +39,10 @@ class SampleQueue:
         """Average the waiting samples into `frames`. Older ones came too late."""
         self.discard(frames.first)
         if parts := self._take(frames.stop):
-            numbers, values, samples = average(
-                np.concatenate([numbers for numbers, _ in parts]),
-                np.concatenate([rows for _, rows in parts]),
-            )
-            cells = (numbers[:, None] - frames.first, self._columns)
+            joined = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+            numbers, values, samples = average(*joined)
+            rows = numbers - frames.first
+            cells = rows if isinstance(self._columns, slice) else rows[:, None], self._columns
             frames.values[cells], frames.samples[cells] = values, samples
 
     def discard(self, stop: float = math.inf) -> None:

@@ -4,6 +4,7 @@ import json
 import re
 from codecs import BOM_UTF8
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Literal
 
 import msgspec
@@ -21,6 +22,7 @@ Valve = Literal["RUN", "CAL", "PURGE", "LEAK"]
 _MAX_JSON_BYTES = 2 * 2**20  # parsed, it can take fifty times as much memory
 _MAX_JSON_DEPTH = 64
 _MAX_CHANNELS = 20_000
+_LONGEST_KEPT = 2**16  # bytes of names
 _LONGEST_BLOCK = 3600.0  # s
 _JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
@@ -60,13 +62,15 @@ class _Sample(_Header, kw_only=True):
 
 class _Block(_Header, kw_only=True):
     dt: Annotated[float, msgspec.Meta(ge=0, le=1000)]
-    channels: Annotated[tuple[str, ...], msgspec.Meta(max_length=_MAX_CHANNELS)]
+    channels: msgspec.Raw
     dtype: Literal["<f4", "<f8"]
-    data: bytes
+    data: memoryview
 
 
 _sample_decoder = msgspec.json.Decoder(_Sample)
 _block_decoder = msgspec.msgpack.Decoder(_Block)
+_Names = Annotated[tuple[str, ...], msgspec.Meta(max_length=_MAX_CHANNELS)]
+_names_decoder: msgspec.msgpack.Decoder[_Names] = msgspec.msgpack.Decoder(_Names)
 
 
 def decode(payload: bytes) -> Message:
@@ -118,9 +122,9 @@ def encode_block(message: Message) -> bytes:
             t=message.t,
             valve=message.valve,
             dt=message.dt,
-            channels=message.channels,
+            channels=msgspec.Raw(msgspec.msgpack.encode(message.channels)),
             dtype="<f8",
-            data=message.samples.astype("<f8").tobytes(),
+            data=memoryview(message.samples.astype("<f8").tobytes()),
         )
     )
 
@@ -148,13 +152,25 @@ def _decode_sample(payload: bytes) -> Message:
 def _decode_block(payload: bytes) -> Message:
     _check_size(payload, MAX_MESSAGE_BYTES)
     block = _block_decoder.decode(payload)
-    row_bytes = len(block.channels) * np.dtype(block.dtype).itemsize
+    listed = bytes(block.channels)
+    channels = (_known_names if len(listed) <= _LONGEST_KEPT else _names)(listed)
+    row_bytes = len(channels) * np.dtype(block.dtype).itemsize
     if not row_bytes or not block.data or len(block.data) % row_bytes:
-        shape = {"channels": len(block.channels), "dtype": block.dtype}
+        shape = {"channels": len(channels), "dtype": block.dtype}
         raise UnreadableMessageError(say("sources.ragged", size=len(block.data), **shape))
     rows = len(block.data) // row_bytes
     if rows > 1 and not (block.dt >= 1e-6 and rows * block.dt <= _LONGEST_BLOCK):
         raise UnreadableMessageError(say("sources.implausible", rows=rows, dt=f"{block.dt:g}"))
     with np.errstate(invalid="ignore"):  # a signalling NaN is just another missing sample
         samples = np.frombuffer(block.data, block.dtype).astype(np.float64).reshape(rows, -1)
-    return Message(block.source, block.seq, block.t, block.dt, block.channels, samples, block.valve)
+    return Message(block.source, block.seq, block.t, block.dt, channels, samples, block.valve)
+
+
+def _names(listed: bytes) -> tuple[str, ...]:
+    try:
+        return _names_decoder.decode(listed)
+    except msgspec.ValidationError as error:
+        raise ValueError(f"{str(error).partition(' - at ')[0]} - at `$.channels`") from None
+
+
+_known_names = lru_cache(maxsize=64)(_names)  # every block of a source lists the same

@@ -37,6 +37,7 @@ _EVENTS = (
     | zmq.EVENT_DISCONNECTED
 )
 _RETRY = 0.1  # s
+_MESSAGES_A_TURN, _BYTES_A_TURN = 200, 2**18
 
 
 async def subscribe_zmq(address: ZmqAddress, listener: Listener) -> None:
@@ -68,6 +69,7 @@ async def _receive_until_disconnected(
         poller.register(socket, zmq.POLLIN)
         poller.register(events, zmq.POLLIN)
         socket.connect(str(address))
+        waiting = zmq.Socket.shadow(socket.underlying)  # the same socket, without futures
         is_connected = has_sent = False
         silence = 0.0
         try:
@@ -75,9 +77,9 @@ async def _receive_until_disconnected(
             while not has_sent or silence < listener.patience:
                 ready = dict(await poller.poll(round(1000 * POLL_INTERVAL)))
                 if socket in ready:
-                    listener.on_payload((await socket.recv_multipart())[-1])
+                    _hand_on_waiting(waiting, listener)
                     has_sent, silence = True, 0.0
-                    await asyncio.sleep(0)  # neither call above yields while there is a backlog
+                    await asyncio.sleep(0)  # polling does not yield while there is a backlog
                 elif events in ready:
                     event = parse_monitor_message(await events.recv_multipart())["event"]
                     if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
@@ -95,6 +97,19 @@ async def _receive_until_disconnected(
             return say("sources.lost", address=address)
         finally:
             socket.disable_monitor()
+
+
+def _hand_on_waiting(socket: zmq.Socket[bytes], listener: Listener) -> None:
+    """Many to a turn of the loop, or whatever lengthens turns would throttle the source."""
+    size = 0
+    for _ in range(_MESSAGES_A_TURN):
+        try:
+            payload = socket.recv_multipart(zmq.NOBLOCK)[-1]
+        except zmq.Again:
+            return
+        listener.on_payload(payload)
+        if (size := size + len(payload)) >= _BYTES_A_TURN:
+            return
 
 
 def _explain_handshake(event: int, address: ZmqAddress) -> Phrase:
