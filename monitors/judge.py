@@ -62,10 +62,7 @@ class Judge:
         self._quota = SampleQuota(cell)
         self._troubled: Mapping[str, SourceState] = {}
         self._adopt(terms or Terms(next(iter(cell.points), None)))
-        length = cell.window.length
-        self._tape = Tape(length, self.series.parameters)
-        self._runs = Runs(length, self.series.channels)
-        self.window = Window(length, self.series.width, self._tape, self._runs)
+        self._open_window()
 
     def apply(self, change: Input) -> None:
         """Inputs that bear on no verdict are passed over."""
@@ -89,9 +86,9 @@ class Judge:
 
     def preview(self, command: TermsCommand) -> Assessment:
         """What this window would give after a change of terms."""
-        judge = self.successor()
-        judge._adopt(self.terms.after(command))
-        judge._refill(self.window.held(self.series.channels))
+        judge = Judge(self._stated, self.terms.after(command))
+        judge._troubled = self._troubled
+        judge._refill(self.window)
         return judge.assess()
 
     def assess(self) -> Assessment:
@@ -124,7 +121,7 @@ class Judge:
         if isinstance(command, SelectPoint) or self._is_in_baseline():
             self.window.clear()
         elif isinstance(command, ExcludeProbe | RestoreProbe):
-            self._refill(self.window.held(self.series.channels))
+            self._refill(self.window)
 
     def _adopt(self, terms: Terms) -> None:
         self.terms = terms
@@ -137,10 +134,16 @@ class Judge:
         self._watches = WatchCheck(cell, self._point)
         self._casting = Casting(cell, terms.point)
 
-    def _refill(self, held: Frames) -> None:
+    def _open_window(self) -> None:
+        length, series = self._stated.window.length, self.series
+        self._tape, self._runs = Tape(length, series.parameters), Runs(length, series.channels)
+        most = self._quota.most
+        self.window = Window(length, series.width, self._tape, self._runs, most_samples=most)
+
+    def _refill(self, earlier: Window) -> None:
         """Parameters are averaged afresh, from the probes that they have now."""
-        self.window.clear()
-        if len(held):
+        self._open_window()
+        for held in earlier.held(self.series.channels):
             self.window.push(self.series.widen(held))
 
     def _is_in_baseline(self) -> bool:

@@ -26,6 +26,11 @@ class SampleQuota:
         self._most_credit = self._most[self._uneven] + 1.0
         self._credit = np.ones(len(self._uneven))
 
+    @property
+    def most(self) -> int:
+        """That count in one frame of any channel."""
+        return int(self._most.max())
+
     def count(self, samples: Counts) -> Counts:
         counted: Counts = np.minimum(samples, self._most)
         for frame in counted if len(self._uneven) else ():

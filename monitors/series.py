@@ -36,13 +36,14 @@ class Series:
         return self._fed_by[column]
 
     def widen(self, frames: Frames) -> Frames:
-        wide = Frames.missing(frames.first, len(frames), self.width)
+        shape = len(frames), self.width
+        wide = Frames(frames.first, np.empty(shape), np.zeros(shape, np.uint32))
         wide.values[:, self.channels] = frames.values
         wide.samples[:, self.channels] = frames.samples
         if len(self._members):
             # One missing probe makes the sum NaN. Averaging the rest would turn the offsets
             # between probes into noise.
-            readings = frames.values[:, self._members] * self._factor + self._offset
+            readings = frames.values.take(self._members, axis=1) * self._factor + self._offset
             totals = np.add.reduceat(readings, self._starts, axis=1)
             wide.values[:, self.parameters.start : self.steadiness.stop] = totals / self._sizes
         if self._formulas.columns:

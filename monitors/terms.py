@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import assert_never
 
 from config.cell import Cell
+from config.channel import Channel
 from config.watch import Agreement, Spread, Target, Watch
 from monitors.baseline import Baseline
 from monitors.inputs import (
@@ -76,7 +77,7 @@ class Terms:
             )
         return replace(
             cell,
-            channels=tuple(replace(c, alpha=limits["alpha", c.name]) for c in cell.channels),
+            channels=tuple(_with_alpha(c, limits["alpha", c.name]) for c in cell.channels),
             parameters=tuple(replace(p, columns=remaining(p.columns)) for p in cell.parameters),
             steadiness=tuple(
                 replace(s, columns=remaining(s.columns), limit_pct=limits["steadiness", s.name])
@@ -86,6 +87,10 @@ class Terms:
             points=points,
             excluded=frozenset(excluded),
         )
+
+
+def _with_alpha(channel: Channel, alpha: float) -> Channel:
+    return channel if alpha == channel.alpha else replace(channel, alpha=alpha)
 
 
 def _limited(watch: Watch, limits: Mapping[tuple[LimitKind, str], float]) -> Watch:

@@ -1,5 +1,6 @@
 """The last frames of every series, and their statistics."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,6 +10,7 @@ from acquisition.frames import Floats, Frames, Integers
 from monitors.metrology.summary import Summary, SummaryQueue
 
 _BLOCK = 16  # frames
+_PIECE = 500_000  # values
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,16 +38,20 @@ class Follower(Protocol):
 class Window:
     """Whole blocks of frames are summarised once; only the ragged ends are summed afresh."""
 
-    def __init__(self, length: int, width: int, *followers: Follower) -> None:
+    def __init__(
+        self, length: int, width: int, *followers: Follower, most_samples: int = 2**32 - 1
+    ) -> None:
         self._length, self._width, self._followers = length, width, followers
         self._block = min(_BLOCK, length)
-        self._values = np.empty((length, width))
-        self._samples = np.empty((length, width), np.uint32)
+        # A ring of whole blocks, so that none wraps round.
+        self._ring = -(-length // self._block) * self._block
+        self._values = np.empty((self._ring, width))
+        self._samples = np.empty((self._ring, width), np.min_scalar_type(most_samples))
         self.clear()
 
     def clear(self) -> None:
         self._stop: int | None = None
-        # A position counts frames since the last clearing; its row in the ring is mod length.
+        # A position counts frames since the last clearing; its row is that mod the ring.
         self._pushed = 0
         self._blocks = SummaryQueue(self._width)
         self._blocks_from = self._blocks_to = 0
@@ -70,20 +76,31 @@ class Window:
 
     def summary(self) -> Summary:
         oldest = max(0, self._pushed - self._length)
-        ends = [*range(oldest, self._blocks_from), *range(self._blocks_to, self._pushed)]
-        return self._blocks.total.merge(self._summarise(ends)) if ends else self._blocks.total
+        if (oldest, self._pushed) == (self._blocks_from, self._blocks_to):
+            return self._blocks.total
+        ends = self._rows(oldest, self._blocks_from), self._rows(self._blocks_to, self._pushed)
+        values = np.concatenate([self._values[rows] for rows in ends])
+        samples = np.concatenate([self._samples[rows] for rows in ends])
+        return self._blocks.total.merge(Summary.of(values, samples))
 
     def series(self, columns: int | Integers) -> Floats:
         """A copy of one series over `span`, or of several with a column each."""
-        return self._values[:, columns][self._rows()]
+        first = (self._pushed - len(self.span)) % self._ring
+        earlier = self._values[first : first + len(self.span)]
+        later = self._values[: len(self.span) - len(earlier)]
+        return np.concatenate([part.take(columns, axis=1) for part in (earlier, later)])
 
-    def held(self, columns: slice) -> Frames:
-        """A copy of the frames in `span`."""
-        rows = self._rows()
-        return Frames(self.span.start, self._values[rows, columns], self._samples[rows, columns])
+    def held(self, columns: slice) -> Iterator[Frames]:
+        """Copies of the frames in `span`, in pieces: the whole may be a third of our memory."""
+        span, step = self.span, max(1, _PIECE // (columns.stop - columns.start))
+        rows = np.arange(self._pushed - len(span), self._pushed) % self._ring
+        for start in range(0, len(span), step):
+            cells = rows[start : start + step], columns
+            yield Frames(span[start], self._values[cells], self._samples[cells].astype(np.uint32))
 
-    def _rows(self) -> Integers:
-        return np.arange(self._pushed - len(self.span), self._pushed) % self._length
+    def _rows(self, start: int, stop: int) -> slice:
+        """Of positions within one block."""
+        return slice(start % self._ring, start % self._ring + stop - start)
 
     def _append(self, frames: Frames) -> None:
         for follower in self._followers:
@@ -91,18 +108,15 @@ class Window:
         done = 0
         while done < len(frames):
             count = min(len(frames) - done, self._blocks_to + self._block - self._pushed)
-            rows = np.arange(self._pushed, self._pushed + count) % self._length
+            rows = self._rows(self._pushed, self._pushed + count)
             self._values[rows] = frames.values[done : done + count]
             self._samples[rows] = frames.samples[done : done + count]
             done += count
             self._pushed += count
             if self._pushed == self._blocks_to + self._block:
-                self._blocks.push(self._summarise(list(range(self._blocks_to, self._pushed))))
+                rows = self._rows(self._blocks_to, self._pushed)
+                self._blocks.push(Summary.of(self._values[rows], self._samples[rows]))
                 self._blocks_to = self._pushed
             if self._blocks_from < self._pushed - self._length:
                 self._blocks.pop()
                 self._blocks_from += self._block
-
-    def _summarise(self, positions: list[int]) -> Summary:
-        rows = np.array(positions) % self._length
-        return Summary.of(self._values[rows], self._samples[rows])

@@ -118,7 +118,9 @@ def _losses(assessment: Assessment, window: Window, losing: Sequence[int]) -> It
 
 def _loss_clears_in(assessment: Assessment, window: Window, column: int) -> float | None:
     a_frame = assessment.channels.expected[column] / assessment.extent.length
-    samples = window.held(slice(column, column + 1)).samples[:, 0]
+    samples = np.concatenate(
+        [part.samples[:, 0] for part in window.held(slice(column, column + 1))]
+    )
     lost = running(1 - samples / a_frame)  # in frames' worth
     # An uneven rate runs up to a sample ahead or behind.
     slack = 0 if a_frame.is_integer() else 1.5 / a_frame

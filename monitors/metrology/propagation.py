@@ -65,6 +65,13 @@ def weighted(theta: Floats, figures: Floats) -> Floats:
     return np.where(theta != 0, theta * figures, 0.0)
 
 
+def root_sum_square(theta: Floats, figures: Floats) -> Floats:
+    """√Σ (θi · figure i)² for each row of θ."""
+    terms = weighted(theta, figures)
+    total: Floats = np.sqrt(np.vecdot(terms, terms))
+    return total
+
+
 def t95(dof: Floats) -> Floats:
     """Student's two-sided 95 % factor at floor ν."""
     # A ν that is whole in exact arithmetic must not lose one to rounding.

@@ -7,8 +7,9 @@ from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from acquisition.frames import Counts, Floats, Integers
+from acquisition.frames import Floats, Integers
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,19 +28,21 @@ class Summary:
         return cls.of(np.zeros((0, width)), np.zeros((0, width), np.uint32))
 
     @classmethod
-    def of(cls, values: Floats, samples: Counts) -> "Summary":
+    def of(cls, values: Floats, samples: NDArray[np.unsignedinteger]) -> "Summary":
         """Two passes over rows of frames, with NaN for a gap."""
-        present = ~np.isnan(values)
-        n = present.sum(axis=0)
         low = np.fmin.reduce(values, axis=0, initial=np.inf)
         high = np.fmax.reduce(values, axis=0, initial=-np.inf)
         # Measured from one of its own values, a constant series has exactly no scatter.
-        origin = np.where(n > 0, low, 0.0)
-        offsets = np.where(present, values - origin, 0.0)
+        offsets = values - low
+        gaps = np.flatnonzero(np.isnan(values))
+        n = len(values) - np.bincount(gaps % max(1, len(low)), minlength=len(low))
+        offsets.put(gaps, 0)
         mean_offset = offsets.sum(axis=0) / np.maximum(n, 1)
-        deviations = (offsets - mean_offset) * present
-        squares = (deviations * deviations).sum(axis=0)
-        return cls(n, samples.sum(axis=0, dtype=np.int64), origin + mean_offset, squares, low, high)
+        offsets -= mean_offset
+        offsets.put(gaps, 0)
+        squares = np.einsum("ij,ij->j", offsets, offsets)
+        centre = np.where(n > 0, low + mean_offset, 0.0)
+        return cls(n, samples.sum(axis=0, dtype=np.int64), centre, squares, low, high)
 
     def merge(self, other: "Summary") -> "Summary":
         """The summary of both stretches together, by the pairwise formula for variances."""
