@@ -2,13 +2,16 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from config.columns import Block, Column
+from config.headings import find_unit, fold
+from config.quoting import quoted
 from config.table import Table
-from config.units import Unit, UnitError, parse_unit
+from config.units import Unit
 
 _MOST_VALUES = 20_000_000
 
@@ -38,13 +41,26 @@ def in_unit(
     table: Table, column: Column, values: NDArray[np.float64], unit: Unit
 ) -> NDArray[np.float64]:
     """A column that states no unit of its own is taken to be in `unit`."""
-    if not column.unit or column.unit == unit.text:
+    if not column.unit or spells(column.unit, unit):
         return values
-    try:
-        own = parse_unit(column.unit)
-    except UnitError as error:
-        raise table.error(table.header_line, column, str(error)) from None
+    own = unit_of(table, column)
     if own.dimension != unit.dimension:
         cause = f'"{own.text}" is {own.describe()}, but {unit.describe()} is needed.'
         raise table.error(table.header_line, column, cause)
     return (values * own.factor + (own.offset - unit.offset)) / unit.factor
+
+
+def unit_of(table: Table, column: Column) -> Unit:
+    if (unit := find_unit(column.unit or "")) is None:
+        cause = f"{quoted(column.unit or '')} is not a known unit."
+        raise table.error(table.header_line, column, cause)
+    return unit
+
+
+def spells(written: str, unit: Unit) -> bool:
+    """As °C and DEGC spell degC. Counts and radians are both 1, but not the same."""
+    found = find_unit(written)
+    if found is None or found.dimension != unit.dimension:
+        return fold(written) == fold(unit.text)
+    is_plain = not unit.dimension and unit.factor == 1
+    return written == unit.text if is_plain else replace(found, text=unit.text) == unit

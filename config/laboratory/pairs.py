@@ -12,11 +12,11 @@ from config.columns import Column
 from config.errors import InputError, unknown
 from config.formats import open_table
 from config.headings import fold
-from config.laboratory.columns import in_unit, read_whole
+from config.laboratory.columns import in_unit, read_whole, spells, unit_of
 from config.quoting import listed, quoted
 from config.reading import ReadOptions
 from config.table import Table
-from config.units import Unit, UnitError, parse_unit
+from config.units import Unit, parse_unit
 
 Floats = NDArray[np.float64]
 
@@ -70,23 +70,23 @@ def read_pairs(
 
     millimetre = parse_unit("mm")
     if "standard" in columns:
-        unit = unit or _own_unit(table, columns["standard"])
+        unit = unit or unit_of(table, columns["standard"])
         standard = read("standard", unit)
     else:
         unit = unit or parse_unit("deg")
         standard = np.column_stack([read(role, millimetre) for role in _POSITION])
     own = columns["reading"].unit
-    if own and reading_unit and own != reading_unit:
+    if own and reading_unit and fold(own) != fold(reading_unit):
         cause = f'it is in "{own}", but reading_unit is "{reading_unit}".'
         raise table.error(table.header_line, columns["reading"], cause)
-    direction = None
+    raw, direction = reading_unit or own or unit.text, None
     if texts:
         rows = zip(block.lines.tolist(), block.texts[0], whole.tolist(), strict=True)
         direction = np.array([_sign(table, n, texts[0], word) for n, word, kept in rows if kept])
     return Pairs(
         table.name,
         unit,
-        reading_unit or own or unit.text,
+        unit.text if spells(raw, unit) else raw,
         standard,
         values["reading"],
         direction,
@@ -111,13 +111,6 @@ def _find_columns(table: Table, names: Mapping[str, str]) -> dict[str, Column]:
     if len(set(columns.values())) < len(columns):
         raise table.error(table.header_line, None, "one column is given for two roles.")
     return {role: each for role, each in columns.items() if is_surveyed or role not in _POSITION}
-
-
-def _own_unit(table: Table, column: Column) -> Unit:
-    try:
-        return parse_unit(column.unit or "")
-    except UnitError as error:
-        raise table.error(table.header_line, column, str(error)) from None
 
 
 def _sign(table: Table, line: int, column: Column, word: str) -> float:

@@ -2,7 +2,7 @@ import json
 
 from typer.testing import CliRunner
 
-from service.cli.laboratory import commands
+from service.cli.main import app
 from tests.support.cells import ROOT
 
 BUDGETS, CALIBRATIONS, SURVEYS = (
@@ -11,7 +11,7 @@ BUDGETS, CALIBRATIONS, SURVEYS = (
 
 
 def cellwatch(*args):
-    return CliRunner().invoke(commands, list(map(str, args)), catch_exceptions=False)
+    return CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
 
 
 def figures(*args, exit_code=0):

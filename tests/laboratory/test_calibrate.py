@@ -273,3 +273,19 @@ def test_the_printed_record_never_replaces_its_data(tmp_path):
     table = write_table(tmp_path / "t.xlsx", **PLAIN)
     with pytest.raises(InputError, match="holds the data"):
         cellwatch("calibrate", table, "-o", table)
+
+
+@pytest.mark.parametrize(
+    ("unit", "heading", "found"),
+    [
+        ("degC", "°C", "degC"),
+        ("daN", "DAN", "daN"),
+        ("deg", "°", "deg"),
+        ("rad", "counts", "counts"),
+    ],
+)
+def test_a_reading_in_the_standards_unit_is_known_however_it_is_spelled(
+    calibrate, unit, heading, found
+):
+    columns = {"standard": UP, f"reading [{heading}]": UP}
+    assert calibrate(f'unit = "{unit}"', **columns)["reading_unit"] == found

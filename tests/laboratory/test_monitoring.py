@@ -5,11 +5,9 @@ import shutil
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from config.errors import InputError
 from config.load import EXAMPLES, load_cell
-from service.cli.main import app
 from service.resume import unfinished_run
 from service.runfile import open_run
 from simulators.rig import Rig
@@ -66,7 +64,7 @@ def test_check_corrects_a_data_file_unless_that_is_done(tmp_path, caplog):
     def force(cell, *options):
         data = (REFERENCE / "cruise-steady.csv", "--baseline", REFERENCE / "preload.csv")
         args = ["check", cell, *data, "--point", "cruise", "--json", *options]
-        return json.loads(CliRunner().invoke(app, list(map(str, args))).stdout)["channels"]["FM"]
+        return json.loads(cellwatch(*args).stdout)["channels"]["FM"]
 
     plain = force(REFERENCE / "cell.toml")
     assert force(cell, "--corrected") == plain
@@ -78,7 +76,7 @@ def test_check_warns_of_a_failed_record_and_of_a_reading_beyond_its_range(tmp_pa
     record(tmp_path, rest=f'{STANDARD}\n[require]\ntolerance = "1 daN"')
     data = write_table(tmp_path / "d.csv", time=np.arange(400) / 5, FM=9180 + np.arange(400) % 2)
     args = ["check", write_cell(tmp_path, NAMED, TABLE), data, "--baseline", data]
-    CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
+    cellwatch(*args)
     assert "FM did not pass its checks" in caplog.text
     assert "FM reads 9000.49, but its bias limit holds only from 0 to 8000 daN" in caplog.text
 
@@ -142,3 +140,12 @@ def test_a_run_keeps_its_records_and_a_changed_one_is_a_changed_cell(tmp_path):
     with open_run(runs) as run:
         assert run.cell.calibrations == cell.calibrations
         assert run.cell.parameters == cell.parameters
+
+
+@pytest.mark.parametrize(("date", "overdue"), [("2001-03-01", True), ("2901-03-01", False)])
+def test_the_api_says_whether_a_record_is_overdue(tmp_path, date, overdue):
+    record(tmp_path, date=date)
+    with Bench(load_cell(write_cell(tmp_path, CELL_TEXT + NAMED)), tmp_path) as bench:
+        (listed,) = bench.client().get("/api/v1/cell").json()["calibrations"]
+    assert (listed["channel"], listed["id"], listed["overdue"]) == ("FM", f"FM-{date}", overdue)
+    assert listed["due"] == date.replace("01-03", "02-03")
