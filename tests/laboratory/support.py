@@ -2,7 +2,7 @@ import json
 
 from typer.testing import CliRunner
 
-from service.cli.main import app
+from service.cli.laboratory import commands
 from tests.support.cells import ROOT
 
 BUDGETS, CALIBRATIONS, SURVEYS = (
@@ -10,7 +10,8 @@ BUDGETS, CALIBRATIONS, SURVEYS = (
 )
 
 
-def cellwatch(*args):
+def cellwatch(*args, app=commands):
+    """Building the whole command line for every call would double these tests' time."""
     return CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
 
 
