@@ -102,11 +102,19 @@ function showFooter(
   const status = { filled, seconds: cell.window_seconds, rate: cell.frame_rate, run: run.file };
   setText(byId("status"), t("status", { ...status, baseline: baseline ?? t("none") }));
   const failing = notifications.filter((target) => !target.ok).map((target) => target.name);
+  const channelsWhere = (/** @type {(record: Cell["calibrations"][0]) => boolean} */ test) =>
+    listOf(cell.calibrations.filter(test).map((record) => record.channel));
+  const [overdue, failed] = [
+    channelsWhere((each) => each.overdue),
+    channelsWhere((each) => each.ok === false),
+  ];
   const notices = [
     replay,
     run.error && t("not_being_saved"),
     run.unsaved_frames > 0 && t("frames_lost", { count: run.unsaved_frames }),
     failing.length > 0 && t("target_failing", { names: listOf(failing) }),
+    overdue && t("calibration_overdue", { names: overdue }),
+    failed && t("calibration_failed", { names: failed }),
     amendments.length > 0 && t("limits_changed"),
     exclusions.length > 0 &&
       t("excluded_probes", { names: listOf(exclusions.map((each) => each.channel)) }),

@@ -137,6 +137,7 @@
  * @property {number} window_seconds
  * @property {Channel[]} channels
  * @property {Record<string, {altitude_m?: number, mach?: number}>} points
+ * @property {{channel: string, overdue: boolean, ok: boolean | null}[]} calibrations
  * @property {boolean} demo
  */
 
