@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test soak fuzz lint format screenshot pins
+.PHONY: demo test soak fuzz bench lint format screenshot pins
 
 demo: $(VENV)/.demo
 	@exec $(BIN)/cellwatch demo $(ARGS)
@@ -17,6 +17,9 @@ soak: $(VENV)/.dev
 # ARGS: seconds for each target, then the targets if not all.
 fuzz: $(VENV)/.fuzz
 	$(BIN)/python -m tests.fuzz $(or $(ARGS),60)
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: $(VENV)/.dev node_modules/.package-lock.json
 	$(BIN)/ruff check
@@ -50,8 +53,8 @@ $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[dev]'
 	touch $@ $(VENV)/.demo
 
-$(VENV)/.fuzz: $(VENV)/.dev
-	$(INSTALL) '.[fuzz]'
+$(VENV)/.fuzz $(VENV)/.bench: $(VENV)/.%: $(VENV)/.dev
+	$(INSTALL) '.[$*]'
 	touch $@
 
 node_modules/.package-lock.json: package-lock.json

@@ -14,6 +14,7 @@ from config.errors import InputError
 from config.load import load_cell
 from config.table import as_text
 from monitors.records import numbers
+from service.calibrations import as_logged
 from service.lifetime import run_until_stopped
 from service.output import write_csv
 from service.settings import choose_point
@@ -62,7 +63,7 @@ def run_simulation(cell_path: Path, plan: Simulation, speed: float, output: Path
 
 def simulate_frames(rig: Rig, seconds: float) -> Iterator[Frames]:
     """The real path from messages to frames, with no sockets and no waiting."""
-    framer = Framer(rig.cell)
+    framer = Framer(as_logged(rig.cell))
     while rig.time < seconds:
         until = min(rig.time + _LONGEST_STEP, seconds)
         for packet in rig.advance(until):
