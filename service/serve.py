@@ -18,6 +18,7 @@ from monitors.inputs import Command, Interrupt
 from service.acquiring import Acquiring
 from service.archive import Archive
 from service.baselines import Baselines
+from service.calibrations import warn_of_calibrations
 from service.errand import Errands
 from service.lifetime import FailedError, run_until_stopped
 from service.notify import Notifier
@@ -53,6 +54,7 @@ def run_service(
     new_run: bool,
 ) -> None:
     cell = load_cell(cell_path)
+    warn_of_calibrations(cell)
     check_connections(cell)  # whatever can be refused is refused before a run file is made
 
     async def work() -> None:
@@ -123,9 +125,14 @@ async def _watched(name: str, job: Callable[[], Awaitable[None]], station: Stati
     """
     try:
         await job()
+        raise RuntimeError("it has ended, and should run for ever")
     except InputError:
         raise
-    except Exception:  # noqa: BLE001 - it is logged, and ends the service
+    except (Exception, asyncio.CancelledError) as error:
+        # A library may let a cancellation of its own escape, which would end the task unnoticed.
+        task = asyncio.current_task()
+        if isinstance(error, asyncio.CancelledError) and task and task.cancelling():
+            raise
         _log.exception("The %s task has died. Stopping in %g s.", name, _LINGER)
     station.fail(say("service.task_died", task=name))
     for _ in range(round(_LINGER / HEARTBEAT)):

@@ -48,20 +48,25 @@ def run_verify(path: Path) -> bool:
 
 def audit_run(run: StoredRun) -> Audit:
     audit = Audit()
-    stored = groupby(run.events(), key=lambda event: event.seq)
     try:
-        upcoming = next(stored, None)
-        for seq, events, is_whole in _recompute(run):
-            theirs: list[_Row] = []
-            while upcoming and upcoming[0] <= seq:
-                theirs += [_stored_row(run, event) for event in upcoming[1]]
-                upcoming = next(stored, None)
-            _compare(audit, seq, theirs, [_row(event) for event in events], is_whole)
-        if upcoming:
-            audit.differences.append(f"input {upcoming[0]}: it has events, but is not stored.")
+        with run.reading("its inputs and events"):
+            _go_through(run, audit)
     except AlteredError as error:
         audit.differences.append(str(error))
     return audit
+
+
+def _go_through(run: StoredRun, audit: Audit) -> None:
+    stored = groupby(run.events(), key=lambda event: event.seq)
+    upcoming = next(stored, None)
+    for seq, events, is_whole in _recompute(run):
+        theirs: list[_Row] = []
+        while upcoming and upcoming[0] <= seq:
+            theirs += [_stored_row(run, event) for event in upcoming[1]]
+            upcoming = next(stored, None)
+        _compare(audit, seq, theirs, [_row(event) for event in events], is_whole)
+    if upcoming:
+        audit.differences.append(f"input {upcoming[0]}: it has events, but is not stored.")
 
 
 def _recompute(run: StoredRun) -> Iterator[tuple[int, list[Event], bool]]:

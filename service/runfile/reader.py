@@ -30,6 +30,7 @@ EventKind = Literal["alarm", "recording", "verdict"]
 
 LAST = 2**63 - 1
 _commands: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
+_NONSENSE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, msgspec.DecodeError)
 _FRAMES = "SELECT seq, first, count, checksum, readings, samples FROM frames"
 
 
@@ -58,7 +59,7 @@ class StoredRun:
         if (stored := db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
             cause = f"it has format {stored}, and this cellwatch reads up to {FORMAT_VERSION}."
             raise InputError.at(path, None, f"{cause} Upgrade cellwatch.")
-        with self._reading("table run"):
+        with self.reading("table run"):
             started, ended, self.software = db.execute("SELECT * FROM run").fetchone()
             self.started = datetime.fromisoformat(started).timestamp()
             self.ended = datetime.fromisoformat(ended).timestamp() if ended else None
@@ -66,7 +67,7 @@ class StoredRun:
 
     @cached_property
     def cell(self) -> Cell:
-        with self._reading("table files"):
+        with self.reading("table files"):
             return cell_from(self.files)
 
     def inputs(self) -> Iterator[Input]:
@@ -87,7 +88,7 @@ class StoredRun:
     def commands(self, until: int = LAST) -> Iterator[tuple[int, Command]]:
         query = "SELECT * FROM commands WHERE seq <= ? ORDER BY seq"
         for seq, text in self._db.execute(query, (until,)):
-            with self._reading(f"input {seq}"):
+            with self.reading(f"input {seq}"):
                 command = _commands.decode(text)
             yield seq, command
 
@@ -115,25 +116,25 @@ class StoredRun:
         query = "SELECT seq, kind, time, who, event FROM events WHERE ifnull(?, kind) = kind"
         rows = self._db.execute(f"{query} AND seq <= ? ORDER BY rowid", (kind, until))
         for seq, its_kind, time, who, text in rows:
-            with self._reading(f"an event of input {seq}"):
+            with self.reading(f"an event of input {seq}"):
                 record = from_stored(text)
             yield StoredEvent(seq, its_kind, time, who, record)
 
     def alarms(self, until: int = LAST) -> list[Alarm]:
         """Every alarm, as its last event left it."""
-        with self._reading("table events"):
+        with self.reading("table events"):
             return [alarm_from(record) for record in self._latest("alarm", until)]
 
     def recordings(self, until: int = LAST) -> list[Recording]:
         """Without their detail. One with no ending is running, or was when the run was killed."""
-        with self._reading("table events"):
+        with self.reading("table events"):
             return [Recording(**record) for record in self._latest("recording", until)]
 
     def recording_detail(self, number: int) -> tuple[int, Record] | None:
         """The input that ended a recording, and every figure and term that it kept."""
         query = "SELECT seq, detail FROM events WHERE kind = 'recording' AND id = ?"
         for seq, text in self._db.execute(f"{query} AND detail IS NOT NULL", (number,)):
-            with self._reading(f"recording {number}"):
+            with self.reading(f"recording {number}"):
                 return seq, from_stored(text)
         return None
 
@@ -143,6 +144,15 @@ class StoredRun:
         if finding != "ok":
             raise InputError.at(self.path, None, "the run file is damaged: a page cannot be read.")
 
+    @contextmanager
+    def reading(self, place: str) -> Iterator[None]:
+        """For work that fails only if what is stored makes no sense."""
+        try:
+            yield
+        except _NONSENSE as error:
+            cause = f"the run file is damaged or was altered: {error}."
+            raise AlteredError.at(self.path, place, cause) from None
+
     def _latest(self, kind: EventKind, until: int) -> list[Record]:
         return list({each.record["id"]: each.record for each in self.events(kind, until)}.values())
 
@@ -150,19 +160,11 @@ class StoredRun:
         self, seq: int, first: int, rows: int, stated: int, readings: bytes, samples: bytes
     ) -> tuple[int, Frames]:
         shape = (rows, len(self.cell.channels))
-        with self._reading(f"input {seq}"):
+        with self.reading(f"input {seq}"):
             if checksum(first, readings, samples) != stated:
                 raise ValueError("its frames do not match their checksum")
             values, counts = np.frombuffer(readings, "<f8"), np.frombuffer(samples, "<u4")
             return seq, Frames(first, values.reshape(shape), counts.reshape(shape))
-
-    @contextmanager
-    def _reading(self, place: str) -> Iterator[None]:
-        try:
-            yield
-        except (ValueError, TypeError, KeyError, msgspec.DecodeError) as error:
-            cause = f"the run file is damaged or was altered: {error}."
-            raise AlteredError.at(self.path, place, cause) from None
 
 
 @contextmanager
@@ -175,5 +177,5 @@ def open_run(run: Path) -> Iterator[StoredRun]:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
             db.execute("BEGIN")
             yield StoredRun(path, db)
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeDecodeError) as error:  # SQLite may quote damaged bytes
         raise InputError.at(path, None, f"this is not a readable run file: {error}.") from None

@@ -11,7 +11,8 @@ from service.runfile.reader import LAST, StoredRun
 def restore_monitor(run: StoredRun, until: int = LAST) -> Monitor:
     """As it stood after input `until`, but for its window. It has yet to be told of a restart."""
     commands = (command for _, command in run.commands(until))
-    return Monitor.restored(run.cell, commands, run.alarms(until), run.recordings(until))
+    with run.reading("its commands and events"):
+        return Monitor.restored(run.cell, commands, run.alarms(until), run.recordings(until))
 
 
 def judge_at(run: StoredRun, time: float) -> Judge | None:

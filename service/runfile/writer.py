@@ -1,5 +1,6 @@
 """Writing a run file."""
 
+import os
 import sqlite3
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -31,16 +32,16 @@ class RunFile:
     """Open for writing by one thread at a time. `last_seq` is where it stood when opened."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self._log = path, Path(f"{path}-wal")
         try:
-            self._db = sqlite3.connect(path, check_same_thread=False)
-            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
+            self._identity = path.stat()
+            self._connect()
             self.last_seq: int = self._db.execute(
                 "SELECT max((SELECT ifnull(max(seq), 0) FROM frames),"
                 " (SELECT ifnull(max(seq), 0) FROM gaps),"
                 " (SELECT ifnull(max(seq), 0) FROM commands))"
             ).fetchone()[0]
-        except sqlite3.Error as error:
+        except (OSError, sqlite3.Error) as error:
             raise unusable(path.parent, error) from None
 
     @classmethod
@@ -58,7 +59,10 @@ class RunFile:
                 )
                 db.executemany(
                     "INSERT INTO files VALUES (?, ?, ?)",
-                    [(role, file.name, file.text) for role, file in files_of(cell).items()],
+                    [
+                        (role, file.name.encode(errors="replace").decode(), file.text)
+                        for role, file in files_of(cell).items()
+                    ],
                 )
             return cls(partial.rename(next_run_path(folder, started)))
         except (OSError, sqlite3.Error) as error:
@@ -66,6 +70,7 @@ class RunFile:
 
     def write(self, entries: list[Entry]) -> None:
         """All of them or none; they are on disk when this returns."""
+        self._check_files()
         with self._db:
             for entry in entries:
                 self._insert_input(entry.seq, entry.change)
@@ -79,6 +84,23 @@ class RunFile:
                     self._db.execute("UPDATE run SET ended = ?", (datetime.now(UTC).isoformat(),))
             # A closed run is one file, which opens even from a read-only archive.
             self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
+
+    def _connect(self) -> None:
+        self._db = sqlite3.connect(self.path, check_same_thread=False)
+        self._db.executescript(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; SELECT * FROM run;"
+        )
+        self._log_identity = self._log.stat()
+
+    def _check_files(self) -> None:
+        """Writes to a file that was deleted or replaced would vanish without an error."""
+        if not os.path.samestat(self.path.stat(), self._identity):
+            raise OSError("another file has taken its place")
+        if not (self._log.exists() and os.path.samestat(self._log.stat(), self._log_identity)):
+            # Someone has tidied the log away. What it held is still ours until we close it.
+            self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            self._db.close()
+            self._connect()
 
     def _insert_input(self, seq: int, change: Input | Gap) -> None:
         if isinstance(change, Frames):

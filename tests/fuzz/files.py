@@ -4,7 +4,8 @@ import io
 import re
 import struct
 import zipfile
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,11 +19,14 @@ from config.formula import Formula, FormulaError
 from config.load import EXAMPLES
 from config.units import parse_unit
 from monitors.baseline import BaselineRecorder
-from monitors.inputs import SelectPoint, SetBaseline
+from monitors.inputs import Interrupt, SelectPoint, SetBaseline, StartRecording
 from monitors.monitor import Monitor
 from monitors.records import assessment_record
 from service.baselinefile import encode_baseline, read_baseline_file
+from service.resume import unfinished_run
+from service.verify import run_verify
 from tests.fuzz.messages import APART
+from tests.support.bench import Bench
 from tests.support.cells import baseline_of, cell_from, frames_of
 
 _CELL = cell_from('window = { seconds = 1, min_frames = 3 }\nlevel1.rule = "significant"')
@@ -34,9 +38,9 @@ _SHEET = "xl/worksheets/sheet1.xml"
 
 
 @contextmanager
-def _saved(data):
+def _saved(data, name="file"):
     with TemporaryDirectory() as folder, suppress(InputError):
-        (path := Path(folder, "file")).write_bytes(data)
+        (path := Path(folder, name)).write_bytes(data)
         yield path
 
 
@@ -104,6 +108,30 @@ def baseline_file(data):
         _judge(_CELL, read_baseline_file(path, _CELL))
 
 
+def run_file(data):
+    """A stored run with a few bytes overwritten, carried on and verified."""
+    damaged = bytearray(_stored_run())
+    used = [place for place, byte in enumerate(damaged) if byte]
+    for place, byte in struct.iter_unpack("<HB", data[:12][: len(data) // 3 * 3]):
+        damaged[used[place % len(used)]] = byte
+    with _saved(damaged, "run-1.sqlite") as path, redirect_stdout(io.StringIO()):
+        with suppress(InputError):
+            if found := unfinished_run(path.parent, _CELL):
+                found[1].apply(Interrupt("restart"))
+        run_verify(path)
+
+
+@cache
+def _stored_run():
+    with TemporaryDirectory() as folder:
+        with Bench(_CELL, Path(folder), baseline_of(1, 1)) as bench:
+            bench.station.apply(StartRecording())
+            bench.feed(np.random.default_rng(0).normal(0, 9, (20, 2)))
+            bench.save()
+            bench.is_killed = True
+        return bench.file.path.read_bytes()
+
+
 def _workbook_parts():
     book = openpyxl.Workbook()
     for row in [["time", "A [Pa]", "B"], *([n / 5, n, "=1+1"] for n in range(4))]:
@@ -150,6 +178,7 @@ SEEDS = {
         b"if(x < 1, min(p, 2 [psi]), hypot(p, p)) * atan2(x, 2) ** 2",
     ],
     cell_file: [_SMALL_CELL.encode(), *map(_example, sorted(EXAMPLES.glob("*/")))],
+    run_file: [b"", b"\0\0\0"],
     odd_values: [bytes([seed, 1, 0, 0]) for seed in range(14)],
     baseline_file: [_BASELINE, _BASELINE.replace(b"kPa", b"psi")],
 }

@@ -62,7 +62,7 @@ def stream(data):
     data = data[: min(len(data) // _STEP.size, 40) * _STEP.size]
     for which, skip, leap, period, rows, value, wait in _STEP.iter_unpack(data):
         which, now = which % 2, now + _EDGES[wait % 14]
-        seqs[which] += skip if abs(skip) < 120 else skip * 2**55
+        seqs[which] = (seqs[which] + (skip if abs(skip) < 120 else skip * 2**55)) % 2**63
         stamps[which] += _EDGES[abs(leap) % len(_EDGES)] * (1 if leap > 0 else -1)
         source, names = (("daq", ["A", "B"]), ("fast", ["C"]))[which]
         values = np.resize(np.roll(_VALUES, value), (rows + 1, len(names)))

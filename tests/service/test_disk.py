@@ -1,6 +1,7 @@
 """A disk that fills up. SQLite's own limit on pages gives the very error that a full one does."""
 
 import shutil
+import threading
 from contextlib import suppress
 
 import pytest
@@ -11,6 +12,7 @@ from service.verify import audit_run
 from tests.support.bench import Bench
 from tests.support.cells import reference_baseline, reference_rows
 from tests.support.director import Director
+from tests.support.processes import wait_for
 
 STEADY = reference_rows("cruise-steady")
 
@@ -82,3 +84,29 @@ def test_frames_that_could_not_wait_are_a_marked_gap_and_in_no_recording(bench, 
 def test_a_run_file_that_was_deleted_is_not_taken_for_written(bench):
     bench.file.path.unlink()
     assert "No such file" in try_saving(bench)["run"]["error"]
+
+
+def test_a_disk_with_room_for_a_part_of_the_backlog_takes_that_part(bench, monkeypatch):
+    monkeypatch.setattr("service.scribe._PART_VALUES", 34 * 10)
+    set_room(bench, bench.file._db.execute("PRAGMA page_count").fetchone()[0] + 10)
+    bench.feed(STEADY)
+    assert "disk is full" in try_saving(bench)["run"]["error"]
+    with open_run(bench.file.path) as run:
+        assert 10 <= len(run.frame_span()) < 300
+
+
+def test_a_disk_that_hangs_raises_the_alarm_and_holds_up_no_answer(bench, monkeypatch):
+    monkeypatch.setattr("service.scribe._PATIENCE", 0.01)
+    answering, write = threading.Event(), bench.file.write
+    monkeypatch.setattr(bench.file, "write", lambda entries: answering.wait(60) and write(entries))
+    bench.feed(STEADY)
+    with bench.client() as client:
+        director = Director(client)
+        assert "has not answered" in director.post("/recordings/keep", 503)["detail"]
+        bench.wait(0.5)
+        state = bench.state()
+        assert (state["alarms"][0]["subject"], state["recording"]["verdict"]) == ("failing", None)
+        monkeypatch.undo()
+        answering.set()
+        wait_for(lambda: client.get("/healthz").is_success)
+        assert director.get("/recordings")[0]["verdict"] == "valid"

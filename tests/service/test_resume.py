@@ -10,6 +10,7 @@ from config.errors import InputError
 from service.resume import unfinished_run
 from service.runfile import open_run
 from service.runfile.recall import judge_of
+from service.runfile.writer import RunFile
 from service.verify import run_verify
 from tests.support.bench import Bench
 from tests.support.cells import (
@@ -63,6 +64,12 @@ def edit(run, statement):
         assert db.execute(statement).rowcount
 
 
+def zeroed_page(data, frame):
+    size = int.from_bytes(data[16:18])
+    start = data.rindex(frame.tobytes()[:8]) // size * size
+    return data[:start] + bytes(size) + data[start + size :]
+
+
 def test_a_killed_run_is_carried_on_with_its_terms_and_alarms(story):
     path, before, after = story
     assert {key: after[key] for key in DURABLE} == {key: before[key] for key in DURABLE}
@@ -88,11 +95,18 @@ def test_only_an_unfinished_run_of_the_same_cell_is_carried_on(reference, run):
     assert unfinished_run(run.parent, reference_with(table={",0.01,": ",0.02,"})) is None
 
 
+def test_a_run_that_was_killed_before_it_had_its_terms_is_not_carried_on(reference, tmp_path):
+    RunFile.create(tmp_path, reference).close(ended=False)
+    assert unfinished_run(tmp_path, reference) is None
+
+
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
         (lambda data: data[:60] + (2).to_bytes(4) + data[64:], "Upgrade cellwatch"),
         (lambda data: data[: len(data) // 2], "not a readable run file"),
+        (lambda data: zeroed_page(data, reference_rows("cruise-steady")[150]), "damaged"),
+        (lambda data: data.replace(b"TABLE gaps", b"TABL\xdc gaps"), "not a readable run file"),
         (lambda data: b"", "not a cellwatch run file"),
     ],
 )
@@ -102,6 +116,13 @@ def test_a_damaged_or_newer_run_is_refused_and_left_untouched(reference, run, da
     with pytest.raises(InputError, match=f"(?s){cause}.*--new-run"):
         unfinished_run(run.parent, reference)
     assert run.read_bytes() == damaged
+
+
+def test_an_alarm_on_something_that_the_cell_lacks_is_refused_as_damage(reference, run):
+    edit(run, "UPDATE run SET ended = NULL")
+    edit(run, "UPDATE events SET event = replace(event, 'channel', 'chsnnel')")
+    with pytest.raises(InputError, match="damaged or was altered"):
+        unfinished_run(run.parent, reference)
 
 
 def test_a_past_run_can_be_looked_back_along(reference, run):
@@ -148,6 +169,8 @@ def test_the_run_verifies_across_its_restart_and_silence(run, capsys):
         ("UPDATE events SET detail = replace(detail, '\"S\":', '\"S\":1')", "detail."),
         ("DELETE FROM events WHERE kind = 'alarm' AND id = 3", "alarm"),
         ("UPDATE commands SET command = replace(command, 'TT1_1', 'TT1_2')", "recording.detail"),
+        ("UPDATE commands SET command = replace(command, 'cruise', 'cruse')", "'cruse'"),
+        ("UPDATE events SET seq = 'x'", "damaged or was altered"),
         ("UPDATE files SET text = replace(text, 'alpha = 0.1', 'alpha = 0.9')", "verdict"),
     ],
 )
