@@ -38,11 +38,14 @@ class Stand:
         self.url = self.service.url
         wait_for(lambda: self._socket.poll(100) and self._socket.recv() == b"\x01")
 
+    def send(self, payloads):
+        for payload in payloads:
+            self._socket.send(payload)
+
     def feed(self, rows):
         """Each row becomes the next frame. Gives the state once the service has taken them all."""
         for row in rows:
-            for _, payload in frame_messages(self.cell, self.frame, row):
-                self._socket.send(payload)
+            self.send(payload for _, payload in frame_messages(self.cell, self.frame, row))
             self.frame += 1
         end = T0 + self.cell.window.time_of(self.frame - 1) - 1e-3
         return self.service.state_where(lambda state: (state["window"]["end"] or 0) >= end)

@@ -1,0 +1,100 @@
+"""A whole test, as fast as the machine allows. SOAK_HOURS and SOAK_SEED_HOURS shorten it."""
+
+import os
+from collections import Counter
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from monitors.alarms import Alarm
+from monitors.baseline import BaselineRecorder
+from monitors.inputs import Acknowledge, SelectPoint, SetBaseline
+from monitors.monitor import Monitor
+from service.runfile import open_run
+from service.simulate import simulate_frames
+from service.tour import Tour
+from simulators.rig import Rig
+from tests.e2e.stand import Stand
+from tests.support.cells import CELL_TEXT, TABLE_TEXT, edited, reference_with
+from tests.support.messages import T0
+
+pytestmark = pytest.mark.soak
+
+HOURS = float(os.environ.get("SOAK_HOURS", 8))
+SEED_HOURS = float(os.environ.get("SOAK_SEED_HOURS", 1))
+SIGNIFICANT = {"alpha = 0.1": 'alpha = 0.1\nrule = "significant"'}
+STEP, RECORD_EVERY = 10, 300  # s
+
+
+def memory(stand, page):
+    """In MB: the service's resident set, and the page's heaps once their garbage is collected."""
+    browser = page.context.new_cdp_session(page)
+    browser.send("HeapProfiler.collectGarbage")
+    heap = browser.send("Runtime.getHeapUsage")
+    browser.detach()
+    held = heap["usedSize"] + heap["embedderHeapUsedSize"] + heap["backingStorageSize"]
+    return psutil.Process(stand.service.process.pid).memory_info().rss / 1e6, held / 1e6
+
+
+def play(stand, rig, tour, until):
+    """The demo's tour of faults, round and round, while a director records and acknowledges."""
+    while rig.time < until:
+        for _ in range(STEP):
+            tour.step("cruise")
+            stand.send(packet.payload for packet in rig.advance(rig.time + 1))
+        caught_up = T0 + rig.time - STEP - 1
+        state = stand.service.state_where(
+            lambda s, t=caught_up: (s["window"]["end"] or 0) >= t, 600
+        )
+        if rig.time % RECORD_EVERY == 0:
+            stand.post("/alarms/ack", ids=[alarm["id"] for alarm in state["alarms"]])
+            stand.post("/recordings")
+
+
+def test_memory_stays_level_through_a_test_with_faults(start, tmp_path, page):
+    with Stand(start, tmp_path, edited(CELL_TEXT, SIGNIFICANT), TABLE_TEXT, timeout=5) as stand:
+        rig = Rig(stand.cell, stand.cell.point("cruise"), epoch=T0)
+        tour, sizes = Tour(rig, start=130), []
+        page.goto(stand.url)
+        stand.post("/point", point="cruise")
+        stand.post("/baselines/capture", seconds=120)
+        play(stand, rig, tour, 150)
+        stand.post("/baselines/draft/accept")
+        for eighth in range(1, 9):
+            play(stand, rig, tour, eighth * HOURS * 450)
+            sizes.append(memory(stand, page))
+            print("{:.2f} h: service {:.1f} MB, page {:.1f} MB".format(rig.time / 3600, *sizes[-1]))
+        expect(page.locator("#verdict")).not_to_have_text("no feed")
+    with open_run(tmp_path / "runs") as stored:
+        results = Counter(each.verdict for each in stored.recordings())
+        print(f"{len(stored.frame_span())} frames, {len(stored.alarms())} alarms, {results}")
+    assert results["valid"]
+    assert results["invalid"]
+    for first, last in zip(sizes[0], sizes[-1], strict=True):
+        assert last < 1.1 * first
+
+
+def alarms_an_hour(cell, seed):
+    """Each time that the horn sounds, with a director who acknowledges at once."""
+    point, preload = cell.point("cruise"), BaselineRecorder(len(cell.channels))
+    for frames in simulate_frames(Rig(cell, point, seed=seed, take=1), 600):
+        preload.add(frames)
+    monitor, count = Monitor(cell), 0
+    monitor.apply(SelectPoint("cruise"))
+    monitor.apply(SetBaseline(preload.finish("preload")))
+    # No alarm can be raised while the first window fills, so that time does not count.
+    for frames in simulate_frames(Rig(cell, point, seed=seed), 60 + SEED_HOURS * 3600):
+        for event in monitor.apply(frames):
+            if isinstance(event, Alarm) and event.step in ("raised", "recurred", "worsened"):
+                count += 1
+                monitor.apply(Acknowledge(event.id))
+    print(f"Seed {seed}: {count} alarms in {SEED_HOURS:g} h")
+    return count / SEED_HOURS
+
+
+def test_a_healthy_cell_raises_at_most_six_alarms_an_hour():
+    cell = reference_with(SIGNIFICANT)
+    rates = [alarms_an_hour(cell, seed) for seed in range(20)]
+    print(f"Alarms an hour: mean {sum(rates) / 20:.2f}, worst {max(rates):g}")
+    assert sum(rates) / 20 <= 6
