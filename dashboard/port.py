@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Protocol
 
 from acquisition.framer import SourceStatus
+from config.catalogue import Language
 from config.cell import Cell
+from config.exporting import Selection
 from monitors.advice import Advice
+from monitors.baseline import Baseline
 from monitors.inputs import Command
 from monitors.judge import Judge
 from monitors.monitor import Snapshot
@@ -100,7 +103,11 @@ class Baselines(Protocol):
 
 
 class Archive(Protocol):
-    """The run files of the data folder. These read the disk, so they are called from a thread."""
+    """The run files of the data folder.
+
+    Plain methods read the disk, so they are called from a thread. The others work in a process of
+    their own, and write `to` in the format of its suffix.
+    """
 
     def runs(self) -> list[Record]: ...
 
@@ -113,6 +120,16 @@ class Archive(Protocol):
     def recording(self, run: str, number: int) -> Record: ...
 
     def window(self, run: str, time: float, channel: str | None) -> Record: ...
+
+    async def export(self, run: str, selection: Selection, to: Path) -> None: ...
+
+    async def report(self, run: str, language: Language, to: Path) -> None: ...
+
+    async def pretest(
+        self, baselines: Mapping[str | None, Baseline], language: Language, to: Path
+    ) -> None: ...
+
+    async def monte_carlo(self, run: str, number: int, seed: int, trials: int) -> Record: ...
 
 
 class Notifications(Protocol):

@@ -1,21 +1,27 @@
 """The data folder's runs, to look back along and download."""
 
+import asyncio
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from config.catalogue import say
+from config.catalogue import Language
 from config.errors import InputError
+from config.exporting import Selection
+from monitors.baseline import Baseline
 from monitors.inputs import SourceChange
 from monitors.journal import command_record
 from monitors.procedure import UnknownError
 from monitors.recordings import Recording, recording_record
 from monitors.records import Record, assessment_record, cell_record, numbers
+from service import paperwork
+from service.attempts import cut_off, frame_time_at
 from service.errand import Errands
 from service.runfile import StoredRun, open_run
 from service.runfile.folder import run_paths
+from service.runfile.reader import StoredEvent
 from service.runfile.recall import judge_at
 
 
@@ -43,7 +49,7 @@ class Archive:
                 "cell": cell_record(stored.cell),
                 "start": seconds(span[0]) if span else None,
                 "end": seconds(span[-1]) if span else None,
-                "verdicts": [event.record for event in stored.events("verdict")],
+                "verdicts": [_timed(stored, event) for event in stored.events("verdict")],
                 "recordings": [recording_record(each) for each in self._recordings(stored)],
                 "gaps": [
                     {"start": seconds(gap.first), "end": seconds(gap.first + gap.count - 1)}
@@ -87,6 +93,22 @@ class Archive:
             }
         return record
 
+    async def export(self, run: str, selection: Selection, to: Path) -> None:
+        await self._errands.run(paperwork.export, self.path_of(run), selection, to)
+
+    async def report(self, run: str, language: Language, to: Path) -> None:
+        await self._errands.run(paperwork.report, self.path_of(run), language, to)
+
+    async def pretest(
+        self, baselines: Mapping[str | None, Baseline], language: Language, to: Path
+    ) -> None:
+        await self._errands.run(paperwork.pretest, self._current, baselines, language, to)
+
+    async def monte_carlo(self, run: str, number: int, seed: int, trials: int) -> Record:
+        await asyncio.to_thread(self.recording, run, number)  # refuses one that there is not
+        path = self.path_of(run)
+        return await self._errands.run(paperwork.monte_carlo, path, number, seed, trials)
+
     def path_of(self, run: str) -> Path:
         for path in run_paths(self._current.parent):
             if path.name == run:
@@ -110,11 +132,14 @@ class Archive:
         }
 
     def _recordings(self, run: StoredRun) -> list[Recording]:
-        """In a run that was killed and never carried on, nothing has ended the last one."""
-        why = say("recordings.cut_off_stop")
-        return [
-            each
-            if each.ending or run.path == self._current
-            else replace(each, verdict="incomplete", ending="cut_off", headline=why)
-            for each in run.recordings()
-        ]
+        is_going = run.path == self._current
+        return [each if each.ending or is_going else cut_off(each) for each in run.recordings()]
+
+
+def _timed(run: StoredRun, change: StoredEvent) -> Record:
+    """A verdict on an empty window has no time of its own, so it takes the last frame's."""
+    if change.record["time"] is not None:
+        return change.record
+    span, time = run.frame_span(), frame_time_at(run, change.seq)
+    start = run.cell.window.time_of(span.start) if span else None
+    return change.record | {"time": start if time is None else time}

@@ -47,8 +47,3 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
             writer.writerow(row)
             count += 1
     return count
-
-
-def literal(text: str) -> str:
-    """For a workbook's cell. XlsxWriter would copy text in <r>…</r> into its XML unescaped."""
-    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

@@ -6,8 +6,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from dashboard.call import Call
+from dashboard.routes import reports
 
 router = APIRouter(tags=["runs"])
+router.include_router(reports.router)
 
 
 @router.get("/log")

@@ -5,20 +5,77 @@ from typing import Annotated
 
 import typer
 
-from service.cli.options import RunPath, positive
+from config.exporting import Content, Selection
+from config.reading import ReadOptions
+from service.cli.documents import DocumentPath, Lang
+from service.cli.options import AsJson, CellPath, RunPath, positive
+from service.cli.reading import with_read_options
 
 commands = typer.Typer()
 
 
 @commands.command()
+@with_read_options()
+def pretest(
+    cell: CellPath,
+    *,
+    baseline: Annotated[
+        list[str],
+        typer.Option(metavar="FILE", help="The preload record; POINT=FILE for a point's own."),
+    ],
+    point: Annotated[str | None, typer.Option(metavar="NAME", help="Only this point.")] = None,
+    output: DocumentPath = None,
+    language: Lang = "en",
+    as_json: AsJson = False,
+    reading: ReadOptions,
+) -> None:
+    """Predict each point's error limits. Exits 0 only if every point can meet its own."""
+    from service.report.pretest.command import run_pretest
+
+    passed = run_pretest(cell, baseline, point, reading, output, language, as_json=as_json)
+    raise typer.Exit(0 if passed else 1)
+
+
+@commands.command()
+def report(
+    run: RunPath,
+    output: DocumentPath = None,
+    language: Lang = "en",
+    monte_carlo: Annotated[
+        list[int] | None,
+        typer.Option(metavar="RECORDING", help="Check a recording so; may be repeated."),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Of the Monte Carlo check.")] = 0,
+    trials: Annotated[
+        int | None, typer.Option(min=1000, max=10_000_000, help="Default: 300000.")
+    ] = None,
+) -> None:
+    """Write a run's post-test report, by default to RUN-report.html in this folder."""
+    from service.report.posttest.command import run_report
+
+    run_report(run, output, language, monte_carlo or (), seed, trials)
+
+
+@commands.command()
 def export(
     run: RunPath,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The CSV file.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help=".csv, .xlsx or .parquet.")
+    ],
+    what: Annotated[Content, typer.Option(help="What the rows hold.")] = "statistics",
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="TIME", help="Such as +120 or 10:32:05 (UTC).")
+    ] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="Up to here.")] = None,
+    channel: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A channel or result, or PT0_*; may be repeated."),
+    ] = None,
     every: Annotated[
         float, typer.Option(metavar="SECONDS", callback=positive, help="Between windows.")
     ] = 1,
 ) -> None:
-    """Write a run's window statistics as CSV."""
+    """Write a run's window statistics, recordings, alarms or frames as a table."""
     from service.export import run_export
 
-    run_export(run, output, every)
+    run_export(run, output, Selection(what, start, end, tuple(channel or ()), every))

@@ -127,6 +127,7 @@ class Gallery:
 
     charts: Sequence[Bars | Plot]
     columns: int = 2
+    caption: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,6 @@ from typing import Any, assert_never
 import xlsxwriter
 
 from config.catalogue import Language, say
-from service.output import literal
 from service.report import document as model
 from service.report.rounding import is_positional, places_of
 from service.report.svg import COLOURS, LIMIT_COLOUR, columns_taken
@@ -103,7 +102,7 @@ class _Sheet:
             case model.Table():
                 self._table(block)
             case model.Bars() | model.Plot() | model.Gallery():
-                self._charts(block.charts if isinstance(block, model.Gallery) else [block])
+                self._charts(block if isinstance(block, model.Gallery) else model.Gallery([block]))
             case model.Signatures():
                 self._signatures(block)
             case _:
@@ -133,8 +132,10 @@ class _Sheet:
                 self._line([model.Span(say(f"document.{line}"), 3)], "label", "line")
             self._row += 1
 
-    def _charts(self, charts: Sequence[model.Bars | model.Plot]) -> None:
-        for chart in charts:
+    def _charts(self, gallery: model.Gallery) -> None:
+        if gallery.caption:
+            self._line([gallery.caption], "heading")
+        for chart in gallery.charts:
             if isinstance(chart, model.Bars):
                 self._bars(chart)
             else:
@@ -217,6 +218,6 @@ class _Sheet:
             self._sheet.merge_range(self._row, column, self._row, columns[-1], "", style)
             self._merged.append((self._row, columns, columns_taken(text)))
         if number is None:
-            self._sheet.write_string(self._row, column, literal(text), style)
+            self._sheet.write_string(self._row, column, text, style)
         else:
             self._sheet.write_number(self._row, column, float(number), style)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from config.errors import InputError
+from config.exporting import Selection
 from service.export import run_export
 from tests.support.bench import Bench
 from tests.support.cells import (
@@ -22,7 +23,7 @@ from tests.support.messages import T0, frame_messages
 
 def exported(run, every=1):
     output = run / "out.csv"
-    run_export(run, output, every)
+    run_export(run, output, Selection(every=every))
     with output.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
@@ -92,12 +93,12 @@ def test_every_sets_the_spacing_down_to_a_frame(tmp_path, every, times):
 def test_a_name_stays_text_and_a_negative_number_a_number(tmp_path):
     small_run(tmp_path, [[-1.5, 2]], 'name,source,unit\n=1+1,daq,V\n"推力, 1",daq,V\n')
     rows = exported(tmp_path)
-    assert [(row["name"], row["mean"]) for row in rows] == [("'=1+1", "-1.5"), ("推力, 1", "2.0")]
+    assert [(row["name"], row["mean"]) for row in rows] == [("'=1+1", "-1.5"), ("推力, 1", "2")]
 
 
 def test_a_folder_stands_for_its_latest_run_and_a_finished_run_is_one_file(tmp_path):
     paths = [small_run(tmp_path, [[value]]) for value in (1, 2, 3)]
-    assert exported(tmp_path)[0]["mean"] == "3.0"
+    assert exported(tmp_path)[0]["mean"] == "3"
     assert set(tmp_path.glob("run-*")) == set(paths)
 
 
@@ -126,6 +127,6 @@ def test_a_bad_run_file_is_refused_and_nothing_is_lost(tmp_path, damage, message
 def test_the_export_cannot_be_written_over_its_run_or_into_nowhere(tmp_path):
     path = small_run(tmp_path, [[1]])
     with pytest.raises(InputError, match=r"should end in \.csv"):
-        run_export(path, path, 1)
+        run_export(path, path, Selection())
     with pytest.raises(InputError, match="cannot be written"):
-        run_export(path, tmp_path / "absent" / "out.csv", 1)
+        run_export(path, tmp_path / "absent" / "out.csv", Selection())

@@ -83,7 +83,7 @@ def test_a_users_text_stays_text_in_both_forms(text, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     cells = [cell for sheet in book for row in sheet.rows for cell in row if cell.value]
     assert {cell.data_type for cell in cells} == {"s", "n"}
-    assert {text, "推力"} <= {str(cell.value).strip() for cell in cells}
+    assert {text, "推力"} <= {cell.value for cell in cells}
     assert [cell.number_format for cell in cells if cell.value == -1.5] == ["0.00"]
 
 

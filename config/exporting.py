@@ -1,0 +1,18 @@
+"""What an export is asked for, by the command or by the page."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Content = Literal["statistics", "recordings", "alarms", "frames"]
+ExportFormat = Literal["csv", "xlsx", "parquet"]
+
+
+@dataclass(frozen=True, slots=True)
+class Selection:
+    """`start` and `end` are times as the user wrote them. No `names` means all."""
+
+    what: Content = "statistics"
+    start: str | None = None
+    end: str | None = None
+    names: tuple[str, ...] = ()
+    every: float = 1

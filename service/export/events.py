@@ -1,0 +1,86 @@
+"""Recordings and alarms, as they were stored."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import pyarrow as pa
+
+from monitors.recordings import recording_record
+from monitors.records import Record
+from service.attempts import Attempt, attempts, frame_time_at
+from service.export.columns import COUNT, FLAG, NUMBER, TEXT, UTC
+from service.export.files import Export
+from service.export.scope import Scope
+from service.export.statistics import FIGURES, SUBJECT
+
+_RECORDINGS = pa.schema(
+    {"recording": COUNT, "point": TEXT, "attempt": COUNT, "verdict": TEXT}
+    | {"start": NUMBER, "end": NUMBER, "utc": UTC, **SUBJECT, **FIGURES}
+    | dict.fromkeys(("dof", "U_ADD", "U_RSS", "U95"), NUMBER)
+    | {"taken": TEXT, "ending": TEXT, "amended": FLAG, "who": TEXT, "headline": TEXT}
+)
+_ALARMS = pa.schema(
+    {"time": NUMBER, "utc": UTC, "alarm": COUNT, "group": COUNT}
+    | dict.fromkeys(("step", "state", "check", "subject_kind", "subject", "message"), TEXT)
+    | {"severity": NUMBER, "recording": COUNT, "when": UTC, "who": TEXT, "reason": TEXT}
+)
+_KINDS = {
+    "channel": "channels",
+    "steadiness": "steadiness",
+    "watch": "watches",
+    "parameter": "parameters",
+    "result": "results",
+}
+_COLUMN_OF = {"s": "S", "s0": "S0", "s_limit": "limit", "figure": "value", "ok": "pass"}
+_BATCH_ROWS = 10_000
+
+
+def recordings_table(scope: Scope) -> Export:
+    inside = (a for a in attempts(scope.run) if scope.overlaps(a.recording.start, a.recording.end))
+    return _export(_RECORDINGS, (row for each in inside for row in _recording_rows(each, scope)))
+
+
+def alarms_table(scope: Scope) -> Export:
+    return _export(_ALARMS, _alarm_rows(scope))
+
+
+def _recording_rows(attempt: Attempt, scope: Scope) -> Iterator[Record]:
+    """One that kept no figures still has a row."""
+    recording = attempt.recording
+    shared = recording_record(recording) | {"recording": recording.id, "utc": _ms(recording.end)}
+    if not attempt.detail:
+        yield shared
+    units = {channel.name: channel.unit.text for channel in scope.cell.channels}
+    for kind, part in _KINDS.items():
+        for name, entry in attempt.part(part).items():
+            if scope.has_name(name):
+                unit = units[name] if kind == "channel" else entry.get("unit", "")
+                row = {_COLUMN_OF.get(field, field): figure for field, figure in entry.items()}
+                row |= {"kind": kind, "name": name, "unit": unit}
+                yield row | {"U95": entry.get("gum", {}).get("U95")} | shared
+
+
+def _alarm_rows(scope: Scope) -> Iterator[Record]:
+    for event in scope.run.events("alarm"):
+        alarm, time = event.record, event.record["raised"]
+        if alarm["step"] != "raised":
+            time = frame_time_at(scope.run, event.seq)
+        if scope.overlaps(time, time) and scope.has_name(alarm["subject"]):
+            yield alarm | {
+                "time": time,
+                "utc": _ms(time),
+                "alarm": alarm["id"],
+                "when": _ms(event.time),
+                "who": event.who,
+                "reason": (alarm["shelving"] or {}).get("reason"),
+            }
+
+
+def _export(schema: pa.Schema, rows: Iterable[Record]) -> Export:
+    remaining = iter(rows)
+    batches = iter(lambda: list(islice(remaining, _BATCH_ROWS)), [])
+    return Export(schema, (pa.RecordBatch.from_pylist(each, schema) for each in batches))
+
+
+def _ms(seconds: float | None) -> int | None:
+    return None if seconds is None else round(seconds * 1000)

@@ -1,0 +1,64 @@
+"""The part of a run that an export covers."""
+
+from collections.abc import Callable, Iterator
+from fnmatch import fnmatchcase
+from typing import Any
+
+from acquisition.frames import Frames
+from config.cell import Cell
+from config.errors import InputError, unknown
+from config.exporting import Selection
+from monitors.inputs import Input
+from service.runfile import StoredRun
+from service.span import Span
+
+
+class _Origin(float):
+    """The run's first frame time, as a span reads a data file's."""
+
+    start = property(float)
+
+
+class Scope:
+    """`numbers` are those of the frames in it."""
+
+    def __init__(
+        self, run: StoredRun, selection: Selection, progress: Callable[[float], object]
+    ) -> None:
+        self.run, self.cell, self.every = run, run.cell, selection.every
+        self._stored, self._progress = run.frame_span(), progress
+        self._span, rules = Span(selection.start, selection.end), run.cell.window
+        origin: Any = _Origin(rules.time_of(self._stored.start))
+        self.numbers = self._span.numbers(origin, rules)
+        self._names = {name for each in selection.names for name in self._matching(each)}
+
+    def has_name(self, name: str) -> bool:
+        return not self._names or name in self._names
+
+    def overlaps(self, start: float | None, end: float | None) -> bool:
+        """In frame time. What has no time belongs only to the whole run."""
+        if start is None or end is None:
+            return not self._span
+        first, last = (round(each * self.cell.window.frame_rate) for each in (start, end))
+        return first < self.numbers.stop and last >= self.numbers.start
+
+    def inputs(self) -> Iterator[Input]:
+        """All of the run's, since its clocks may have gone back into the span after leaving it."""
+        start = max(self._stored.start, self.numbers.start)
+        count = max(1, min(self._stored.stop, self.numbers.stop) - start)
+        for change in self.run.inputs():
+            yield change
+            if isinstance(change, Frames):
+                self._progress(min(max((change.stop - start) / count, 0), 1))
+
+    def _matching(self, pattern: str) -> list[str]:
+        known = _names_in(self.cell)
+        found = [pattern] if pattern in known else [n for n in known if fnmatchcase(n, pattern)]
+        if not found:
+            raise InputError.at(self.run.path.name, None, unknown("channel", pattern, known))
+        return found
+
+
+def _names_in(cell: Cell) -> list[str]:
+    parts = (cell.channels, cell.parameters, cell.outputs, cell.steadiness, cell.watches)
+    return list(dict.fromkeys(each.name for part in (*parts, cell.sources) for each in part))

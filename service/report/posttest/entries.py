@@ -1,0 +1,76 @@
+"""A run's recordings, each beside the prediction for its point."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from config.cell import Cell, Channel, Point
+from monitors.inputs import SetBaseline
+from monitors.recordings import Recording
+from monitors.terms import Terms
+from service.attempts import Attempt, attempts
+from service.report.budgets import Budget
+from service.report.pretest.prediction import Prediction, predict
+from service.report.words import label
+from service.runfile import StoredRun
+
+_SPOOL_NAME = re.compile(r"N[123HIL]?")
+_TURNS = re.compile(r"rpm|^r(ev)? ?/ ?min", re.I)
+_MOST_SPOOLS = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Recorded:
+    """`speeds` has each spool's mean. Without results there is no `prediction`."""
+
+    attempt: Attempt
+    point: Point | None
+    speeds: Mapping[str, float | None]
+    prediction: Prediction | None
+    predicted: Budget | None
+
+    @property
+    def recording(self) -> Recording:
+        return self.attempt.recording
+
+    @property
+    def is_judged(self) -> bool:
+        """It ran until its verdict was known."""
+        return self.recording.ending in ("full", "early")
+
+    def budget(self, title: str) -> Budget:
+        return Budget(title, self.attempt.part("parameters"), self.attempt.part("results"))
+
+
+def recorded_in(run: StoredRun) -> Iterator[Recorded]:
+    cell, spools = run.cell, spools_of(run.cell)
+    baselines = [(seq, each) for seq, each in run.commands() if isinstance(each, SetBaseline)]
+    for attempt in attempts(run):
+        point = cell.point(attempt.recording.point)
+        means = {name: each["mean"] for name, each in attempt.part("channels").items()}
+        speeds = {each.name: means.get(each.name) for each in spools}
+        prediction = None
+        if point and attempt.seq is not None and attempt.part("results"):
+            set_before = {each.point: each for seq, each in baselines if seq <= attempt.seq}
+            baseline = Terms(point.name, set_before).baseline
+            prediction = predict(cell, point, baseline, _values(cell, attempt))
+        predicted = prediction.budget(label("pretest")) if prediction else None
+        yield Recorded(attempt, point, speeds, prediction, predicted)
+
+
+def spools_of(cell: Cell) -> list[Channel]:
+    """The channels in turns a minute, or named as spools are."""
+    found = (
+        c for c in cell.channels if _TURNS.search(c.unit.text) or _SPOOL_NAME.fullmatch(c.name)
+    )
+    return list(found)[:_MOST_SPOOLS]
+
+
+def _values(cell: Cell, attempt: Attempt) -> dict[str, float]:
+    """The measured parameters' means, in SI."""
+    stored = attempt.part("parameters")
+    return {
+        each.name: value * each.unit.factor + each.unit.offset
+        for each in cell.parameters
+        if each.columns and (value := stored[each.name]["value"]) is not None
+    }

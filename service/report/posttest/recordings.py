@@ -1,0 +1,164 @@
+"""One recording: its verdict, its results beside the pre-test figures, and its checks."""
+
+import math
+from collections.abc import Iterator
+
+from config.catalogue import join
+from config.cell import Cell
+from monitors.records import Record
+from service.report.budgets import against_limit, causes, contribution_charts, stated_value
+from service.report.document import (
+    Block,
+    Entry,
+    Facts,
+    Finding,
+    Heading,
+    Paragraph,
+    Row,
+    Table,
+)
+from service.report.posttest.entries import Recorded, spools_of
+from service.report.rounding import significant, to_place_of, uncertainty
+from service.report.words import (
+    condition,
+    heads,
+    label,
+    moment,
+    outcome,
+    quantity,
+    symbol,
+    verdict_mark,
+)
+
+_NEAREST_CHANNELS = 3
+_MOST_LISTED = 20
+
+
+def recording_blocks(cell: Cell, entry: Recorded, trial: Record | None) -> Iterator[Block]:
+    """`trial` is its Monte Carlo check, if one was asked for."""
+    recording, detail = entry.recording, entry.attempt.detail
+    title = label("recording_number", id=recording.id)
+    yield Heading(
+        label("at", what=title, point=condition(cell, entry.point)) if entry.point else title
+    )
+    yield Facts(_facts(cell, entry), columns=2)
+    reasons = [recording.headline or "", *(each["message"] for each in detail.get("reasons", ()))]
+    yield Finding(
+        verdict_mark(recording.verdict), _some(list(dict.fromkeys(reasons)), sentences=True)
+    )
+    yield from _results(entry)
+    yield from _checks(cell, entry)
+    if trial:
+        yield from monte_carlo_blocks(recording.id, trial)
+
+
+def speeds_text(cell: Cell, entry: Recorded) -> str:
+    return join(
+        f"{each.name} {quantity(significant(entry.speeds[each.name], 5), each.unit.text)}"
+        for each in spools_of(cell)
+    )
+
+
+def monte_carlo_blocks(number: int, trial: Record) -> Iterator[Block]:
+    rows: list[Row] = []
+    for name, result in trial["results"].items():
+        ends = (result[key] for key in ("low", "high", "linear_low", "linear_high"))
+        figures = [uncertainty(result["u"]), *(to_place_of(end, result["u"]) for end in ends)]
+        agrees = outcome(result["agrees"], "borne_out", "not_borne_out")
+        rows.append([name, symbol(result["unit"]), *figures, agrees])
+    caption = label("monte_carlo", id=number, trials=trial["trials"], seed=trial["seed"])
+    yield Table(heads("result unit u low high linear_low linear_high linear_is"), rows, caption)
+
+
+def _facts(cell: Cell, entry: Recorded) -> list[tuple[str, Entry]]:
+    recording, detail = entry.recording, entry.attempt.detail
+    facts: list[tuple[str, Entry]] = [
+        (label("start"), moment(recording.start)),
+        (label("frames"), label("part_of", part=recording.frames, whole=recording.length)),
+        (label("taken"), label(f"taken_{recording.taken}")),
+        (label("by"), recording.who),
+        (label("baseline"), detail.get("baseline")),
+    ]
+    if entry.speeds:
+        facts.append((label("speeds"), speeds_text(cell, entry)))
+    if changed := [c["subject"] for each in detail.get("amendments", ()) for c in each["changes"]]:
+        facts.append((label("limits_changed"), _some(list(dict.fromkeys(changed)))))
+    if excluded := [each["channel"] for each in detail.get("exclusions", ())]:
+        facts.append((label("excluded"), join(excluded)))
+    return facts
+
+
+def _results(entry: Recorded) -> Iterator[Block]:
+    if entry.point is None or entry.predicted is None:
+        return
+    budget, rows = entry.budget(""), []
+    for name, result in budget.results.items():
+        before = entry.predicted.results[name]["error_limit_pct"]
+        limits = result["error_limit"], result["error_limit_pct"], before
+        others = result["gum"]["U95"], result["U_ADD"], result["U_RSS"]
+        stated = [name, symbol(result["unit"]), stated_value(result)]
+        agreed = against_limit(entry.point, name, result)
+        rows.append([*stated, *map(uncertainty, (*limits, *others)), *agreed])
+    columns = (
+        "result unit value error_limit percent pretest_pct U95 U_ADD U_RSS agreed margin check"
+    )
+    caption = label("level2_provisional" if entry.attempt.detail["provisional"] else "level2")
+    yield Table(heads(f"{columns} agreed margin check"), rows, caption)
+    yield from causes(budget)
+    yield from contribution_charts(budget)
+
+
+def _checks(cell: Cell, entry: Recorded) -> Iterator[Block]:
+    channels = entry.attempt.part("channels")
+    units = {channel.name: symbol(channel.unit.text) for channel in cell.channels}
+    gating = {name: each for name, each in channels.items() if each["gating"]}
+    shown = list(channels)
+    if cell.outputs:  # then the results are its figures, and the channels only a check
+        shown = sorted(gating, key=lambda name: -_nearness(gating[name]))
+        faulty = sum(each["ok"] is not True for each in gating.values())
+        shown = shown[: min(max(faulty, _NEAREST_CHANNELS), _MOST_LISTED)]
+    rows: list[Row] = [[name, units[name], *_channel_entries(channels[name])] for name in shown]
+    passed = sum(each["ok"] is True for each in gating.values())
+    caption = label("level1_of", passed=passed, gating=len(gating))
+    if len(shown) < len(gating):
+        caption = label("worst_shown", caption=caption, shown=len(shown))
+    yield Table(heads("channel unit n mean S S0 limit check"), rows, caption)
+    outliers = {name: each["outlier"] for name, each in channels.items() if each["outlier"]}
+    if rejected := [name for name, outlier in outliers.items() if outlier["rejected"]]:
+        values = (f"{name} {quantity(outliers[name]['value'], units[name])}" for name in rejected)
+        yield Paragraph(label("outliers_rejected", names=join(values)), note=True)
+    elif outliers:
+        yield Paragraph(label("outliers_flagged", names=_some(list(outliers))), note=True)
+    if rows := list(_conditions(entry)):
+        yield Table(heads("subject kind unit figure limit check"), rows, label("conditions"))
+
+
+def _channel_entries(channel: Record) -> list[Entry]:
+    """S has a third digit, since its limit is only a tenth above S0."""
+    scatter = (significant(channel[key], 3) for key in ("s", "s0", "s_limit"))
+    check = outcome(channel["ok"], bad="frozen" if channel["frozen"] else "fails")
+    return [channel["n"], to_place_of(channel["mean"], channel["s"]), *scatter, check]
+
+
+def _conditions(entry: Recorded) -> Iterator[Row]:
+    for name, each in entry.attempt.part("steadiness").items():
+        figures = significant(each["deviation_pct"], 3), each["limit_pct"]
+        yield [name, label("steadiness"), "%", *figures, outcome(each["ok"])]
+    for name, each in entry.attempt.part("watches").items():
+        if each["applies"]:
+            digits = 5 if each["kind"] == "bounds" else 3
+            limit = significant(each["limit"], 3) if each["kind"] == "agreement" else each["limit"]
+            named = [name, label(f"watch_{each['kind']}"), symbol(each["unit"])]
+            yield [*named, significant(each["figure"], digits), limit, outcome(each["ok"])]
+
+
+def _nearness(channel: Record) -> float:
+    """Failures first, then unknowns, then S over its limit."""
+    if channel["ok"] is not True:
+        return 2 if channel["ok"] is None else math.inf
+    return channel["s"] / channel["s_limit"] if channel["s_limit"] else 0
+
+
+def _some(texts: list[str], *, sentences: bool = False) -> str:
+    more = [label("more", count=len(texts) - _MOST_LISTED)] if len(texts) > _MOST_LISTED else []
+    return join([*texts[:_MOST_LISTED], *more], "sentences" if sentences else "list")
