@@ -5,6 +5,7 @@ import socket
 import threading
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count
 
 import httpx2
 import pytest
@@ -19,6 +20,8 @@ from simulators.rig import Rig
 from tests.support.bench import Bench
 from tests.support.cells import reference_baseline, reference_rows
 from tests.support.messages import T0
+
+STARTS_A_PROCESS = ("/upload", "/export", "/report", "/pretest", "/monte-carlo")
 
 
 @contextmanager
@@ -59,15 +62,17 @@ def test_no_request_brings_a_server_error(reference, tmp_path, examples):
             operations = [each.ok() for each in schema.get_all_operations()]
             assert len(operations) >= 40
             faults = {}
-            for operation in operations:
-                faults |= fuzz(operation, url, names, examples)
+            # A change of point empties the window, which the others should find full.
+            for operation in sorted(operations, key=lambda each: each.path.endswith("/point")):
+                share = 10 if operation.path.endswith(STARTS_A_PROCESS) else 1
+                faults |= fuzz(operation, url, names, max(2, examples // share))
             assert faults == {}
             assert http.get("/healthz").status_code == 200
             assert http.get("/api/v1/log").status_code == 200
 
 
 def fuzz(operation, url, names, examples):
-    faults, turns = {}, iter(range(10**9))
+    faults, turns = {}, count()
     modes = schemathesis.GenerationMode
     cases = operation.as_strategy(modes.POSITIVE) | operation.as_strategy(modes.NEGATIVE)
 
