@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-import pint
-
+from config.common_units import COMMON_UNITS
+from config.common_units import Dimension as Dimension
 from config.errors import closest
-
-Dimension = tuple[tuple[str, float], ...]
 
 _DEFINITIONS = (
     "psia = psi",
@@ -113,6 +111,8 @@ class Quantity:
 
 @cache
 def _registry() -> Any:  # noqa: ANN401 - pint's generics differ between its releases
+    import pint
+
     registry: Any = pint.UnitRegistry()
     for definition in _DEFINITIONS:
         registry.define(definition)
@@ -124,6 +124,12 @@ def parse_unit(text: str) -> Unit:
     if text in _TRAPS:
         raise UnitError(f'"{text}" is not a temperature unit. Did you mean "{_TRAPS[text]}"?')
     spelling = _SPELLINGS.get(text, text)
+    if spelling in COMMON_UNITS:
+        return Unit(text, *COMMON_UNITS[spelling])
+    return resolve_with_pint(text, spelling)
+
+
+def resolve_with_pint(text: str, spelling: str) -> Unit:
     if len(text) > _LONGEST_UNIT or re.search(r"[\^,;#]|\*\*", _POWER.sub("", spelling)):
         raise _unknown_unit(text)
     registry = _registry()

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.fft import next_fast_len, rfft
-from scipy.optimize import minimize_scalar
+from numpy.fft import rfft
 
 from acquisition.frames import Flags, Floats, Integers
+from monitors.metrology.correlation import fast_size
 
 Gain = Callable[[Integers, Integers], Floats]
 Change = Literal["pulse", "ramp", "sawtooth"]
@@ -20,6 +20,7 @@ Change = Literal["pulse", "ramp", "sawtooth"]
 _GRID = 24  # edges tried at a time
 _LEVELS = 16  # variances tried for a burst
 _PADDING = 8
+_GOLDEN = (5**0.5 - 1) / 2
 _MOST_CORRELATED = 0.85
 
 
@@ -122,12 +123,12 @@ def fit_wave(series: Floats, present: Flags, guess: Stretch) -> tuple[Stretch, f
 
     # Over a cycle or two the spectrum's peak is well off the frequency that fits best.
     peak, reach = _strongest(series, stretch), 0.3 / len(stretch)
-    best = minimize_scalar(
+    best = _lowest(
         lambda frequency: np.square(residual(series, present, phases(frequency))).sum(),
-        bounds=(max(0, peak - reach), min(0.5, peak + reach)),
-        options={"xatol": reach / 100},
+        max(0, peak - reach),
+        min(0.5, peak + reach),
     )
-    return stretch, float(best.x), phases(best.x)
+    return stretch, best, phases(best)
 
 
 def residual(series: Floats, present: Flags, forms: Floats) -> Floats:
@@ -137,9 +138,21 @@ def residual(series: Floats, present: Flags, forms: Floats) -> Floats:
     return left
 
 
+def _lowest(cost: Callable[[float], float], low: float, high: float) -> float:
+    """By golden sections, to 1 % of the interval. SciPy's takes longer to load than a check."""
+    inner = low + _GOLDEN * (high - low)
+    least = cost(inner)
+    for _ in range(10):
+        other = low + high - inner
+        if (its_cost := cost(other)) < least:
+            inner, other, least = other, inner, its_cost
+        low, high = (low, other) if inner < other else (other, high)
+    return inner
+
+
 def _strongest(series: Floats, stretch: Stretch) -> float:
     part = series[stretch.start : stretch.stop] if len(stretch) > 1 else series
-    size = next_fast_len(_PADDING * len(part), real=True)
+    size = fast_size(_PADDING * len(part))
     return int(np.argmax(np.abs(rfft(part - part.mean(), size)))) / size
 
 

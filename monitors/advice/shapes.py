@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.fft import rfft
+from numpy.fft import rfft
 
 from acquisition.frames import Flags, Floats
 from monitors.advice.advice import Look

@@ -1,17 +1,28 @@
 """How much less a series is worth because its frames resemble their neighbours."""
 
+from collections.abc import Iterable
+from functools import lru_cache
+
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
+from numpy.fft import irfft, rfft
 
 from acquisition.frames import Floats
 
 _ZERO = 1e-12  # the transform's rounding must not make a correlation of zero positive
 
 
+@lru_cache
+def fast_size(least: int) -> int:
+    """The first size from `least` on with no prime factor over 5, which transforms quickly."""
+    powers = range(least.bit_length())
+    odd: Iterable[int] = (3**threes * 5**fives for threes in powers for fives in powers)
+    return min(factor << ((least - 1) // factor).bit_length() for factor in odd)
+
+
 def leading_autocorrelation(deviations: Floats) -> Floats:
     """r(1), r(2), … of each row of deviations from a mean; 0 from the first r(j) ≤ 0 on."""
     n = deviations.shape[1]
-    size = next_fast_len(2 * n + 1, real=True)
+    size = fast_size(2 * n + 1)
     spectrum = rfft(deviations, size)
     sums = irfft(spectrum.real**2 + spectrum.imag**2, size)[:, :n]
     with np.errstate(invalid="ignore", divide="ignore"):

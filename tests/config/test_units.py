@@ -1,6 +1,7 @@
 import pytest
 
-from config.units import UnitError, parse_quantity, parse_unit
+from config.common_units import COMMON_UNITS
+from config.units import UnitError, parse_quantity, parse_unit, resolve_with_pint
 
 
 # Conversion factors from NIST Special Publication 811.
@@ -49,3 +50,8 @@ def test_nonsense_is_an_unknown_unit(text):
 def test_a_doubtful_number_is_refused(written):
     with pytest.raises(UnitError):
         parse_quantity(written)
+
+
+@pytest.mark.parametrize("text", COMMON_UNITS)
+def test_a_common_unit_is_as_pint_has_it(text):
+    assert parse_unit(text) == resolve_with_pint(text, text)
