@@ -23,7 +23,7 @@ _PART_VALUES = 100_000  # in one transaction
 _PATIENCE = 5.0  # s that a write may take before the disk counts as failing
 _LEAST_FREE_BYTES = 500e6
 _WARNING_TIME = 3600  # s of frames that the disk should still have room for
-_BYTES_A_VALUE = 12
+_BYTES_A_VALUE = 9
 
 _log = logging.getLogger(__name__)
 

@@ -24,7 +24,14 @@ from monitors.journal import alarm_from
 from monitors.recordings import Recording
 from monitors.records import Record
 from service.runfile.folder import run_paths
-from service.runfile.schema import APPLICATION_ID, FORMAT_VERSION, Gap, cell_from, checksum
+from service.runfile.schema import (
+    APPLICATION_ID,
+    FORMAT_VERSION,
+    Gap,
+    cell_from,
+    checksum,
+    unpack_samples,
+)
 
 EventKind = Literal["alarm", "recording", "verdict"]
 
@@ -163,7 +170,8 @@ class StoredRun:
         with self.reading(f"input {seq}"):
             if checksum(first, readings, samples) != stated:
                 raise ValueError("its frames do not match their checksum")
-            values, counts = np.frombuffer(readings, "<f8"), np.frombuffer(samples, "<u4")
+            values = np.frombuffer(readings, "<f8")
+            counts = unpack_samples(samples, len(values))
             return seq, Frames(first, values.reshape(shape), counts.reshape(shape))
 
 

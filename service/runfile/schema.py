@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 import msgspec
+import numpy as np
 
+from acquisition.frames import Counts
 from config.cell import Cell
 from config.load import parse_cell
 from config.text import TextFile
@@ -48,6 +50,17 @@ class Gap(msgspec.Struct, frozen=True):
         if isinstance(earlier, Gap) and earlier.first + earlier.count == self.first:
             return Gap(earlier.first, earlier.count + self.count)
         return None
+
+
+def pack_samples(samples: Counts) -> bytes:
+    """In as few bytes each as the largest needs."""
+    return samples.astype(f"<u{np.min_scalar_type(samples.max(initial=0)).itemsize}").tobytes()
+
+
+def unpack_samples(packed: bytes, count: int) -> Counts:
+    if not count or len(packed) not in (count, 2 * count, 4 * count):
+        raise ValueError("its counts of samples do not match its readings")
+    return np.frombuffer(packed, f"<u{len(packed) // count}").astype(np.uint32)
 
 
 def checksum(first: int, readings: bytes, samples: bytes) -> int:

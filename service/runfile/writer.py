@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import msgspec
+import numpy as np
 
 from acquisition.frames import Frames
 from config.catalogue.encoding import to_stored
@@ -16,7 +17,7 @@ from config.cell import Cell
 from monitors.inputs import Input, Signed
 from monitors.monitor import Event
 from service.runfile.folder import next_run_path, unusable
-from service.runfile.schema import SCHEMA, Gap, checksum, event_row, files_of
+from service.runfile.schema import SCHEMA, Gap, checksum, event_row, files_of, pack_samples
 
 
 class Entry(msgspec.Struct, frozen=True):
@@ -52,6 +53,7 @@ class RunFile:
             folder.mkdir(parents=True, exist_ok=True)
             partial.unlink(missing_ok=True)
             with closing(sqlite3.connect(partial)) as db, db:
+                db.execute(f"PRAGMA page_size = {_page_size(cell)}")
                 db.executescript(f"PRAGMA journal_mode = OFF; BEGIN; {SCHEMA}")
                 db.execute(
                     "INSERT INTO run VALUES (?, NULL, ?)",
@@ -104,7 +106,7 @@ class RunFile:
 
     def _insert_input(self, seq: int, change: Input | Gap) -> None:
         if isinstance(change, Frames):
-            arrays = (change.values.astype("<f8").tobytes(), change.samples.astype("<u4").tobytes())
+            arrays = (np.asarray(change.values, "<f8").tobytes(), pack_samples(change.samples))
             self._db.execute(
                 "INSERT INTO frames VALUES (?, ?, ?, ?, ?, ?)",
                 (seq, change.first, len(change), checksum(change.first, *arrays), *arrays),
@@ -122,3 +124,8 @@ class RunFile:
                 "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (entry.seq, kind, number, entry.time, who, *texts),
             )
+
+
+def _page_size(cell: Cell) -> int:
+    """Large pages save a busy cell CPU, but a quiet one would rewrite them at every commit."""
+    return 16_384 if len(cell.channels) * cell.window.frame_rate > 10_000 else 4096
