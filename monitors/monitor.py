@@ -105,6 +105,8 @@ class Monitor:
 
     def advice(self) -> tuple[Advice, ...]:
         """Worked out only when asked for, and then once a second while nothing else changes."""
+        if self._word == "valid":
+            return ()
         second = math.floor(self._cell.window.time_of(self._clock))
         if self._advice is None or self._advice[0] != (second, self._word):
             self._advice = (second, self._word), advise(self.judge.assess(), self.judge.window)

@@ -69,7 +69,7 @@ async def _receive_until_disconnected(
         poller.register(socket, zmq.POLLIN)
         poller.register(events, zmq.POLLIN)
         socket.connect(str(address))
-        waiting = zmq.Socket.shadow(socket.underlying)  # the same socket, without futures
+        waiting: zmq.Socket[bytes] = zmq.Socket.shadow(socket.underlying)  # without futures
         is_connected = has_sent = False
         silence = 0.0
         try:

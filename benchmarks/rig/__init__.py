@@ -1,0 +1,1 @@
+"""What the rows share: cells, streams, processes and timing."""

@@ -1,0 +1,1 @@
+"""A module for each row of docs/performance.md. Its `measure` yields the results."""
