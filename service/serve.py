@@ -13,6 +13,7 @@ from config.catalogue import say
 from config.cell import Cell
 from config.errors import InputError
 from config.load import load_cell
+from config.reading import DETECT, ReadOptions
 from dashboard.port import Faults, Service
 from monitors.inputs import Command, Interrupt
 from service.acquiring import Acquiring
@@ -52,13 +53,14 @@ def run_service(
     point: str | None,
     *,
     new_run: bool,
+    reading: ReadOptions = DETECT,
 ) -> None:
     cell = load_cell(cell_path)
     warn_of_calibrations(cell)
     check_connections(cell)  # whatever can be refused is refused before a run file is made
 
     async def work() -> None:
-        opening = partial(opening_commands, cell, baseline, point)
+        opening = partial(opening_commands, cell, baseline, point, reading)
         async with serving(cell, web, data, opening, new_run=new_run):
             await asyncio.Event().wait()
 
