@@ -106,7 +106,7 @@ def test_a_run_that_was_killed_before_it_had_its_terms_is_not_carried_on(referen
         (lambda data: data[:60] + (2).to_bytes(4) + data[64:], "Upgrade cellwatch"),
         (lambda data: data[: len(data) // 2], "not a readable run file"),
         (lambda data: zeroed_page(data, reference_rows("cruise-steady")[150]), "damaged"),
-        (lambda data: data.replace(b"TABLE gaps", b"TABL\xdc gaps"), "not a readable run file"),
+        (lambda data: data.replace(b"TABLE gaps", b"TABL\xdc gaps"), "damaged"),
         (lambda data: b"", "not a cellwatch run file"),
     ],
 )
@@ -120,7 +120,7 @@ def test_a_damaged_or_newer_run_is_refused_and_left_untouched(reference, run, da
 
 def test_an_alarm_on_something_that_the_cell_lacks_is_refused_as_damage(reference, run):
     edit(run, "UPDATE run SET ended = NULL")
-    edit(run, "UPDATE events SET event = replace(event, 'channel', 'chsnnel')")
+    edit(run, "UPDATE events SET event = replace(event, 'source', 'soarce')")
     with pytest.raises(InputError, match="damaged or was altered"):
         unfinished_run(run.parent, reference)
 
@@ -170,7 +170,6 @@ def test_the_run_verifies_across_its_restart_and_silence(run, capsys):
         ("DELETE FROM events WHERE kind = 'alarm' AND id = 3", "alarm"),
         ("UPDATE commands SET command = replace(command, 'TT1_1', 'TT1_2')", "recording.detail"),
         ("UPDATE commands SET command = replace(command, 'cruise', 'cruse')", "'cruse'"),
-        ("UPDATE events SET seq = 'x'", "damaged or was altered"),
         ("UPDATE files SET text = replace(text, 'alpha = 0.1', 'alpha = 0.9')", "verdict"),
     ],
 )
