@@ -2,7 +2,7 @@ import json
 
 from typer.testing import CliRunner
 
-from service.cli.laboratory import commands
+from service.cli.main import app
 from tests.support.cells import ROOT
 
 BUDGETS, CALIBRATIONS, SURVEYS = (
@@ -10,8 +10,7 @@ BUDGETS, CALIBRATIONS, SURVEYS = (
 )
 
 
-def cellwatch(*args, app=commands):
-    """Building the whole command line for every call would double these tests' time."""
+def cellwatch(*args):
     return CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
 
 

@@ -6,7 +6,6 @@ import shlex
 
 import pytest
 
-from service.cli.main import app
 from tests.laboratory.support import BUDGETS, CALIBRATIONS, SURVEYS, cellwatch, write
 from tests.support.cells import ROOT
 
@@ -29,9 +28,7 @@ def test_the_manuals_examples_print_what_it_shows(tmp_path, monkeypatch):
         for line in example.splitlines():
             if line.startswith("$ cellwatch"):
                 args = shlex.split(line)[2:]
-                result = cellwatch(
-                    *(ROOT / x if x.startswith("config/") else x for x in args), app=app
-                )
+                result = cellwatch(*(ROOT / x if x.startswith("config/") else x for x in args))
                 assert result.exit_code == 0
                 run.add(args[0])
             else:

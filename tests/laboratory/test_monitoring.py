@@ -8,7 +8,6 @@ import pytest
 
 from config.errors import InputError
 from config.load import EXAMPLES, load_cell
-from service.cli.main import app
 from service.resume import unfinished_run
 from service.runfile import open_run
 from simulators.rig import Rig
@@ -65,7 +64,7 @@ def test_check_corrects_a_data_file_unless_that_is_done(tmp_path, caplog):
     def force(cell, *options):
         data = (REFERENCE / "cruise-steady.csv", "--baseline", REFERENCE / "preload.csv")
         args = ["check", cell, *data, "--point", "cruise", "--json", *options]
-        return json.loads(cellwatch(*args, app=app).stdout)["channels"]["FM"]
+        return json.loads(cellwatch(*args).stdout)["channels"]["FM"]
 
     plain = force(REFERENCE / "cell.toml")
     assert force(cell, "--corrected") == plain
@@ -77,7 +76,7 @@ def test_check_warns_of_a_failed_record_and_of_a_reading_beyond_its_range(tmp_pa
     record(tmp_path, rest=f'{STANDARD}\n[require]\ntolerance = "1 daN"')
     data = write_table(tmp_path / "d.csv", time=np.arange(400) / 5, FM=9180 + np.arange(400) % 2)
     args = ["check", write_cell(tmp_path, NAMED, TABLE), data, "--baseline", data]
-    cellwatch(*args, app=app)
+    cellwatch(*args)
     assert "FM did not pass its checks" in caplog.text
     assert "FM reads 9000.49, but its bias limit holds only from 0 to 8000 daN" in caplog.text
 
