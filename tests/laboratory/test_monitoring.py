@@ -1,6 +1,7 @@
 """A cell whose channels name calibration records."""
 
 import json
+import re
 import shutil
 
 import numpy as np
@@ -15,6 +16,9 @@ from tests.laboratory.support import calibration_file, cellwatch, write, write_t
 from tests.support.bench import Bench
 from tests.support.cells import CELL_TEXT, REFERENCE, cell_from, edited, write_cell
 
+EXAMPLE, EXAMPLE_TABLE = (
+    (EXAMPLES / "altitude" / x).read_text("utf-8") for x in ("cell.toml", "channels.csv")
+)
 GAIN = 1.02
 LOADS = np.repeat([0, 2000, 4000, 6000, 8000, 6000, 4000, 2000, 0], 10)
 STANDARD = '[[standards]]\nname = "Reference"\naccuracy = "2 daN"'
@@ -31,10 +35,7 @@ def record(folder, keys="", channel="FM", noise=0.0, rest=STANDARD, date="2026-0
 
 
 def test_a_record_moves_thrust_to_the_truth_and_shrinks_its_error_limit(tmp_path):
-    text, table = (
-        (EXAMPLES / "altitude" / x).read_text("utf-8") for x in ("cell.toml", "channels.csv")
-    )
-    text = edited(text, {"seconds = 60": "seconds = 4"})
+    text, table = edited(EXAMPLE, {"seconds = 60": "seconds = 4"}), EXAMPLE_TABLE
 
     def thrust(monitored, simulated):
         rig = Rig(simulated, simulated.point("calibration"), epoch=1.8e9)
@@ -131,7 +132,9 @@ def test_a_run_keeps_its_records_and_a_changed_one_is_a_changed_cell(tmp_path):
     record(home, 'fit = "segments"\nbreaks = [4000]')
     path = write_cell(home, CELL_TEXT + NAMED)
     cell = load_cell(path)
-    with Bench(cell, runs) as bench:
+    with Bench(cell, runs, point="cruise") as bench:
+        bench.play(Rig(cell, cell.point("cruise"), epoch=1.8e9), 2)
+        bench.save()
         bench.is_killed = True
     assert unfinished_run(runs, load_cell(path))
     record(home, noise=1)
@@ -149,3 +152,30 @@ def test_the_api_says_whether_a_record_is_overdue(tmp_path, date, overdue):
         (listed,) = bench.client().get("/api/v1/cell").json()["calibrations"]
     assert (listed["channel"], listed["id"], listed["overdue"]) == ("FM", f"FM-{date}", overdue)
     assert listed["due"] == date.replace("01-03", "02-03")
+
+
+def test_both_reports_list_a_record_and_mark_it_overdue(tmp_path, caplog):
+    record(tmp_path, date="2001-03-01")
+    path = write_cell(tmp_path, EXAMPLE + NAMED, EXAMPLE_TABLE)
+    cell, preload = load_cell(path), tmp_path / "preload.csv"
+    cellwatch("simulate", path, "--scenario", "preload", "--seconds", 5, "-o", preload)
+    cellwatch("pretest", path, "--baseline", preload, "-o", tmp_path / "before.html")
+    assert "FM is overdue" in caplog.text
+    with Bench(cell, tmp_path, point="cruise") as bench:
+        bench.play(Rig(cell, cell.point("cruise"), epoch=1.8e9), 2)
+    cellwatch("report", tmp_path, "-o", tmp_path / "after.html")
+    for name in ("before.html", "after.html"):
+        assert re.search(
+            r"FM-2001-03-01.*2002-03-01.*OVERDUE", (tmp_path / name).read_text("utf-8"), re.S
+        )
+
+
+def test_a_simulated_file_is_corrected_only_once(tmp_path):
+    record(tmp_path)
+    means = []
+    for text in (CELL_TEXT, CELL_TEXT + NAMED):
+        cell, data = write_cell(tmp_path, text), tmp_path / "run.csv"
+        cellwatch("simulate", cell, "--point", "cruise", "--seconds", 3, "-o", data)
+        found = cellwatch("check", cell, data, "--baseline", data, "--json")
+        means.append(json.loads(found.stdout)["channels"]["FM"]["mean"])
+    assert means[1] == pytest.approx(means[0], rel=0.005)
