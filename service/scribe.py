@@ -96,7 +96,8 @@ class Scribe:
         if error := writing.result():
             raise NotStoredError(error)
 
-    async def close(self, *, ended: bool = True) -> None:
+    async def close(self, *, ended: bool = True) -> bool:
+        """True if all that was added is on disk."""
         await self.commit_if_possible()
         if self._queue:
             lost = "%s lacks its last %d inputs. The next start carries it on."
@@ -104,6 +105,7 @@ class Scribe:
         if not self._is_stalled:
             self._file.close(ended=ended and not self._queue)
         self._thread.shutdown(wait=False)
+        return not self._queue
 
     async def _write(self) -> str | None:
         """A backlog goes in parts, so that a disk with room for some of it takes that much."""

@@ -108,7 +108,8 @@ async def serving(
                 if not station.fault:
                     driver.finish()
                     station.apply(Interrupt("stop"))
-                await scribe.close(ended=not station.fault)
+                if not await scribe.close(ended=not station.fault):
+                    raise FailedError
 
 
 @asynccontextmanager

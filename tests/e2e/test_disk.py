@@ -53,7 +53,7 @@ def test_monitoring_goes_on_while_the_disk_is_full_and_nothing_is_called_kept(sh
 
     set_room(shift, FULL)
     assert shift.post("/recordings").status_code == 503
-    shift.stop()
+    assert shift.stop() == 3
     assert "lacks its last" in shift.service.output
     with open_run(shift.runs) as stored:
         assert (stored.ended, stored.gaps()) == (None, [])
