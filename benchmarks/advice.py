@@ -6,8 +6,8 @@ Seeds below 10 000 are for tuning. Once advice has been changed after a look at 
 they are spent too: score on new ones.
 """
 
+import argparse
 import math
-import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -220,5 +220,7 @@ def _countdown(answer: Answer) -> str | None:
 
 
 if __name__ == "__main__":
-    first, faults = (*map(int, sys.argv[1:]), *(30_000, 300)[len(sys.argv) - 1 :])
-    report(sample(first, faults))
+    parser = argparse.ArgumentParser()
+    parser.add_argument("first", type=int, nargs="?", default=30_000)
+    parser.add_argument("faults", type=int, nargs="?", default=400)
+    report(sample(**vars(parser.parse_args())))

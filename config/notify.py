@@ -12,6 +12,8 @@ from config.address import MqttAddress, parse_address
 from config.catalogue import Language
 from config.section import Section
 
+_PREFIX = r"(?!\$)[^\x00-\x1f]{1,1000}"  # topics that start with $ are the broker's own
+
 
 class BrokerSection(MqttAccessSection):
     url: str
@@ -19,7 +21,7 @@ class BrokerSection(MqttAccessSection):
     def address(self, folder: Path) -> MqttAddress:
         """Its topic is the prefix of those that are published."""
         address = parse_address(self.url) if re.match(r"(?i)\s*mqtts?://.*/.", self.url) else None
-        if not isinstance(address, MqttAddress) or not re.fullmatch(r"[^$\0][^\0]*", address.topic):
+        if not isinstance(address, MqttAddress) or not re.fullmatch(_PREFIX, address.topic):
             raise ValueError('write the url as "mqtt://host:port/topic", or "mqtts://…" for TLS')
         access = self.mqtt_access(folder, tls=address.access.tls)
         return replace(address, topic=address.topic.rstrip("/"), access=access)

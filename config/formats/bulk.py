@@ -9,6 +9,8 @@ from pyarrow import csv
 from config.columns import Block, Column
 from config.formats.lines import Chunk
 
+_MOST_COLUMNS = 4096  # pyarrow sets memory aside for each
+
 
 def read_in_bulk(
     chunk: Chunk,
@@ -27,6 +29,8 @@ def read_in_bulk(
     raw = text.encode()
     # Cells beyond the header's, after trailing separators, have to be empty.
     cells = max(width, text.lstrip("\n").partition("\n")[0].count(separator) + 1)
+    if cells > _MOST_COLUMNS:
+        return None
     types = {str(index): pa.null() for index in range(width, cells)}
     types |= {str(column.index): pa.float64() for column in numbers}
     types |= {str(column.index): pa.string() for column in texts}

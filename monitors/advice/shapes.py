@@ -10,6 +10,7 @@ from numpy.fft import rfft
 from acquisition.frames import Flags, Floats
 from monitors.advice.advice import Look
 from monitors.advice.fits import (
+    Change,
     Stretch,
     correlation,
     fit_burst,
@@ -22,11 +23,13 @@ from monitors.advice.fits import (
 
 _SURE = 12  # a gain that chance seldom gives
 _EDGE = 7  # the cost of each edge that a shape is free to place
+# In edges. A ramp can mimic a step, which has 2, so it has to do clearly better.
+_FREEDOM: dict[Change, float] = {"pulse": 3, "ramp": 2.5, "sawtooth": 3.5}
 _OUTLIER = 4  # standard deviations
 _BRIEF = 0.5  # s: the longest spike, and the longest rise of a step
 _CALM = 3  # s of quiet before a disturbance is called over
 _FEWEST_CYCLES = 0.9
-_PEAKED = 6
+_PEAKED = 6  # times the highest line of white noise
 _ROUGH = 0.15  # 1 − lag-1 correlation; below this a series wanders and is not broadband
 
 
@@ -103,18 +106,16 @@ def _spikes(centred: Floats, brief: int) -> Iterator[Candidate]:
 
 def _changes(series: Floats, present: Flags, brief: int) -> Iterator[Candidate]:
     frames = len(series)
-    for change in ("pulse", "ramp", "sawtooth"):
+    for change in _FREEDOM:
         stretch, form = fit_change(series, present, change)
         look: Look = "step" if change == "pulse" else "drift"
-        over, edges = _end(stretch), 2
+        over = _end(stretch)
         if change == "pulse" and over is None:
             over = stretch.start  # the level has moved and stayed
         if len(stretch) <= brief:
             look = "step" if change == "ramp" else "spike"
-        if change != "ramp" and (stretch.start == 0 or stretch.stop == frames):
-            edges = 1
-        # A ramp can mimic a step, so it has to do clearly better.
-        cost = _EDGE + _EDGE * (edges if change == "pulse" else 1.5 if change == "ramp" else 2.5)
+        has_one_edge = change == "pulse" and (stretch.start == 0 or stretch.stop == frames)
+        cost = _EDGE * (_FREEDOM[change] - has_one_edge)
         shape = Shape(look, stretch.flags(frames), form[:, None], over)
         yield shape, residual(series, present, form), cost
 
