@@ -1,6 +1,7 @@
 """`cellwatch export`: a run's statistics, recordings, alarms or frames, as one table."""
 
 import logging
+import signal
 from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
@@ -29,8 +30,13 @@ def run_export(run: Path, output: Path, selection: Selection) -> None:
     format_of(output, get_args(ExportFormat))
     with open_run(run) as stored:
         path = stored.path
-    with progress_bar(path) as progress:
-        count = export_run(path, output, selection, progress)
+    # Told to stop, it clears its half-written file away as it does after Ctrl-C.
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with progress_bar(path) as progress:
+            count = export_run(path, output, selection, progress)
+    finally:
+        signal.signal(signal.SIGTERM, usual)
     if not count:
         _log.warning("%s holds no %s of those asked for.", path, selection.what)
     print(f"Wrote {count} rows from {path} to {output}.")

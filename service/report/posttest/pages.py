@@ -8,7 +8,7 @@ from itertools import groupby
 from config.catalogue import join
 from config.cell import Cell
 from monitors.records import Record
-from service.report.budgets import GROUPS_A_TABLE, result_blocks
+from service.report.budgets import GROUPS_A_TABLE, causes, result_blocks
 from service.report.document import (
     Block,
     Document,
@@ -158,6 +158,7 @@ def _side_by_side(cell: Cell, entries: Sequence[Recorded]) -> Iterator[Block]:
     yield Heading(label("at", what=what, point=condition(cell, prediction.point)))
     if prediction.borrowed:
         yield Paragraph(label("from_recording", names=join(prediction.borrowed)))
+    yield from causes(predicted)
     budgets = [predicted]
     for each in entries:
         recording = each.recording

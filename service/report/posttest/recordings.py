@@ -1,6 +1,7 @@
 """One recording: its verdict, its results beside the pre-test figures, and its checks."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 from config.catalogue import join
@@ -31,7 +32,7 @@ from service.report.words import (
 )
 
 _NEAREST_CHANNELS = 3
-_MOST_LISTED = 20
+_MOST_LISTED = 12
 
 
 def recording_blocks(cell: Cell, entry: Recorded, trial: Record | None) -> Iterator[Block]:
@@ -99,9 +100,7 @@ def _results(entry: Recorded) -> Iterator[Block]:
         stated = [name, symbol(result["unit"]), stated_value(result)]
         agreed = against_limit(entry.point, name, result)
         rows.append([*stated, *map(uncertainty, (*limits, *others)), *agreed])
-    columns = (
-        "result unit value error_limit percent pretest_pct U95 U_ADD U_RSS agreed margin check"
-    )
+    columns = "result unit value error_limit percent pretest_pct U95 U_ADD U_RSS"
     caption = label("level2_provisional" if entry.attempt.detail["provisional"] else "level2")
     yield Table(heads(f"{columns} agreed margin check"), rows, caption)
     yield from causes(budget)
@@ -112,14 +111,14 @@ def _checks(cell: Cell, entry: Recorded) -> Iterator[Block]:
     channels = entry.attempt.part("channels")
     units = {channel.name: symbol(channel.unit.text) for channel in cell.channels}
     gating = {name: each for name, each in channels.items() if each["gating"]}
+    counts = Counter(each["ok"] for each in gating.values())
     shown = list(channels)
     if cell.outputs:  # then the results are its figures, and the channels only a check
         shown = sorted(gating, key=lambda name: -_nearness(gating[name]))
-        faulty = sum(each["ok"] is not True for each in gating.values())
+        faulty = counts[False] or counts[None]
         shown = shown[: min(max(faulty, _NEAREST_CHANNELS), _MOST_LISTED)]
     rows: list[Row] = [[name, units[name], *_channel_entries(channels[name])] for name in shown]
-    passed = sum(each["ok"] is True for each in gating.values())
-    caption = label("level1_of", passed=passed, gating=len(gating))
+    caption = label("level1_of", passed=counts[True], failed=counts[False], gating=len(gating))
     if len(shown) < len(gating):
         caption = label("worst_shown", caption=caption, shown=len(shown))
     yield Table(heads("channel unit n mean S S0 limit check"), rows, caption)

@@ -17,6 +17,18 @@ def tables(blocks):
     ]
 
 
+def ragged_tables(document):
+    """The heads of those in which a row is wider or narrower than they are."""
+    blocks = (block for each in document.sections for block in each.blocks)
+    return [
+        table.columns
+        for table in blocks
+        if isinstance(table, Table)
+        for row in (*table.rows, table.groups or table.columns)
+        if sum(span.columns for span in spans_of(row)) != len(table.columns)
+    ]
+
+
 def facts(blocks):
     return [dict(each.pairs) for each in blocks if isinstance(each, Facts)]
 

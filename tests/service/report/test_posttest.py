@@ -29,7 +29,7 @@ from service.report.posttest.entries import recorded_in
 from service.report.posttest.groundbed import comparisons
 from service.report.posttest.pages import posttest_document
 from service.runfile import open_run
-from tests.service.report.reading import facts, findings, section, tables
+from tests.service.report.reading import facts, findings, ragged_tables, section, tables
 from tests.support.bench import Bench
 from tests.support.cells import (
     REFERENCE,
@@ -141,6 +141,10 @@ def test_a_recordings_table_has_its_figures_beside_the_pretest_ones(document):
         assert float(results[name][6]) == float(f"{figures['gum']['U95']:.2g}")
         assert float(closing["S"][5]) == float(f"{figures['S']:.2g}")
         assert float(closing["B"][2]) == float(closing["B"][5]) == float(f"{figures['B']:.2g}")
+
+
+def test_every_figure_stands_under_its_head(document):
+    assert ragged_tables(document) == []
 
 
 def test_a_report_states_what_was_stored_and_does_not_judge_again(tmp_path):

@@ -15,7 +15,7 @@ from service.report.document import Gallery
 from service.report.html import to_html
 from service.report.pretest.pages import pretest_document
 from service.report.pretest.plan import plan, plan_record
-from tests.service.report.reading import findings, section, tables
+from tests.service.report.reading import findings, ragged_tables, section, tables
 from tests.support.bench import Bench
 from tests.support.cells import REFERENCE, ROOT, baseline_of, cell_from, edited, write_cell
 
@@ -157,7 +157,9 @@ def test_each_example_can_be_predicted(example):
     cell = load_cell(ROOT / "config" / "examples" / example / "cell.toml")
     quiet = plan(cell, {None: baseline_of(*[0] * len(cell.channels))})
     assert quiet.ok
-    assert "预计满足约定限值" in to_html(pretest_document(quiet, 0), "zh")
+    document = pretest_document(quiet, 0)
+    assert ragged_tables(document) == []
+    assert "预计满足约定限值" in to_html(document, "zh")
 
 
 def test_the_page_gets_it_from_the_baselines_in_force(tmp_path):
