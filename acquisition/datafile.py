@@ -33,8 +33,8 @@ _MOST_VALUES = 1_000_000
 class DataFile:
     """Opening it reads enough to know its `rate`; `frames` reads it through, as often as asked.
 
-    `notes` say what was assumed, and `columns` which of the channels it has.
-    `name` is what messages call the file, if not its path.
+    `notes` say what was assumed, and those that are also in `doubts` bear on the verdict.
+    `columns` are the channels that it has. `name` is what messages call the file, if not its path.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class DataFile:
     ) -> None:
         self.path, self._cell = path, cell
         self._table = table = open_table(path, options, name=name)
-        self.name = table.name
+        self.name, self.part = table.name, table.part
         if not table.head:
             raise table.error(
                 table.header_line, None, "there are no rows of data below the header."
@@ -64,10 +64,17 @@ class DataFile:
         rates = [source.rate for source in cell.sources]
         self._timeline = Timeline(table, time, sampled, first, cell.window, rates)
         self.rate: Fraction = self._timeline.pace.rate
-        self.start = self._timeline.pace.first
+        self.start, self.dial = self._timeline.pace.first, self._timeline.dial
         self.columns = [match.place for match in self._matches]
-        notes = (*self._assumptions(), *self._column_notes(), *self._warnings(first[0]))
+        notes = (*self._assumptions(), *self._column_notes())
         self.notes = [f"{self.name}: {note}." for note in notes]
+        self.doubts: set[str] = set()
+        for cause in self._warnings(first[0]):
+            self.doubt(cause)
+
+    def doubt(self, cause: str) -> None:
+        self.notes.append(note := f"{self.name}: {cause}.")
+        self.doubts.add(note)
 
     @property
     def left_out(self) -> list[str]:

@@ -13,10 +13,24 @@ _TIME = re.compile(
     r"(?:(?:elapsed|relative|rel|absolute|abs|local|utc|unix|epoch|scan|sample|test|run|log) ?)?"
     r"(?:(?:date ?/? ?)?time(?: ?stamp)?|t|ts|date|elapsed|seconds|secs?|utc|unix|epoch|x value"
     r"|(?:datum ?/? ?)?(?:uhr|mess)?zeit(?:stempel)?|datum|temps|heure|tiempo|hora|fecha|tempo|tijd"
-    r"|время|(?:日期|采集|采样|记录|相对|绝对|系统)?(?:时间|時間)戳?|日期|时刻|時刻)"
-    r"(?: ?/? ?(?:in )?(?P<unit>(?<=[ /])[a-zμ]+|ms))?"
+    r"|время|(?:日期|采集|采样|记录|相对|绝对|系统|试验|实验|测试|测量|运行|累计|当前)?"
+    r"(?:时间|時間|时刻|時刻)戳?|日期)"
+    r"(?: ?/? ?(?:in )?(?P<unit>(?<=[ /])[a-zμ]+|ms|secs?|seconds|elapsed))?"
 )
-_TIME_WORDS = ("utc", "local", "unix", "epoch", "iso", "stamp")
+_TIME_WORDS = (
+    "utc",
+    "local",
+    "unix",
+    "epoch",
+    "iso",
+    "stamp",
+    "elapsed",
+    "relative",
+    "rel",
+    "absolute",
+    "abs",
+)
+PACKED = "hhmmss"
 _SECONDS = {
     1e-9: ("ns",),
     1e-6: ("us", "μs", "usec"),
@@ -85,7 +99,7 @@ def is_time_name(name: str) -> bool:
     match = _TIME.fullmatch(fold(name))
     if not match:
         return False
-    return match["unit"] in (None, *_TIME_WORDS) or seconds_in(match["unit"]) is not None
+    return match["unit"] in (None, PACKED, *_TIME_WORDS) or seconds_in(match["unit"]) is not None
 
 
 def unit_in_time_name(name: str) -> str | None:

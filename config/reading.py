@@ -6,7 +6,7 @@ from typing import Literal
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 Separator = Literal["comma", "semicolon", "tab", "bar", "space"]
-TimeUnit = Literal["s", "ms", "us", "ns", "min", "h", "excel"]
+TimeUnit = Literal["s", "ms", "us", "ns", "min", "h", "excel", "hhmmss"]
 
 NO_TIME_COLUMN = "none"
 

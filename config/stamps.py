@@ -37,9 +37,15 @@ _STAMP = re.compile(
     r"(?: ?[a-z]{2,3}T)?)?",  # a zone's name is no use: CST is in China and in America
     re.I,
 )
+# A date and time in digits alone, which is no Unix time in any unit.
+COMPACT = re.compile(
+    r"((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d)[.,]?((?<=[.,])\d+|\d{3})?"
+)
 # Rarer spellings, and how to put them in the usual order.
 _RESPELLINGS = (
-    (re.compile(r"(\d{8}[T_]\d\d)(\d\d)(\d\d.*)"), r"\1:\2:\3"),
+    (COMPACT, r"\1T\2:\3:\4.\g<5>0"),
+    (re.compile(r"(\d{8}[T_ ]\d\d)(\d\d)(\d\d.*)"), r"\1:\2:\3"),
+    (re.compile(r"(.*日)? ?([上下]午)?(\d\d?)[时時点](\d\d?)分([\d.]+)秒"), r"\1 \2\3:\4:\5"),
     (re.compile(r"([a-z]{3} [a-z]{3}) +(\d\d?) ([\d:.]+) (\d{4})", re.I), r"\1 \2 \4 \3"),
     (re.compile(rf"(\d\d?:[\d:.,]+(?: [ap]m)?) ({DATE})", re.I), r"\2 \1"),
     (re.compile(r"\d+ days? (.*)"), r"\1"),
@@ -53,17 +59,20 @@ class AmbiguousDateError(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Stamp:
-    """`seconds` are since midnight, in UTC if `zoned`. With no date they wrap at `period`."""
+    """`seconds` are since midnight, in UTC if it gives an `offset` from that, in seconds.
+
+    With no date they wrap at `period`.
+    """
 
     date: str | None
     seconds: float | None
-    zoned: bool = False
+    offset: int | None = None
     period: int = DAY
 
 
 def parse_stamp(text: str) -> Stamp | None:
     respelled = (found.expand(to) for form, to in _RESPELLINGS if (found := form.fullmatch(text)))
-    match = _STAMP.fullmatch(text) or _STAMP.fullmatch(next(respelled, ""))
+    match = _STAMP.fullmatch(text) or _STAMP.fullmatch(next(respelled, "").strip())
     if not match or not (match["date"] or match["a"]):
         return None
     day, before, a, b, c, digits, after, zone, offset = match.groups()
@@ -76,10 +85,11 @@ def parse_stamp(text: str) -> Stamp | None:
     if half := before or after:
         hours = hours % 12 + (12 if half.lower() in ("pm", "下午") else 0)
     seconds = 3600 * hours + 60 * int(b) + int(c or 0)
+    ahead = 0 if zone else None
     if offset:
         minutes = 60 * int(offset[1:3]) + int(offset[3:].lstrip(":") or 0)
-        seconds -= 60 * minutes if offset[0] == "+" else -60 * minutes
-    return Stamp(day, seconds + fraction, bool(zone or offset))
+        ahead = 60 * minutes if offset[0] == "+" else -60 * minutes
+    return Stamp(day, seconds - (ahead or 0) + fraction, ahead)
 
 
 @lru_cache(maxsize=64)

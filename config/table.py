@@ -26,7 +26,7 @@ from config.numerals import (
 )
 from config.quoting import quoted
 from config.reading import ReadOptions
-from config.stamps import parse_stamp
+from config.stamps import COMPACT, parse_stamp
 
 MOST_COLUMNS = 16_384
 BLOCK_CELLS = 250_000
@@ -39,10 +39,11 @@ class Table(ABC):
     """Rows are read afresh, a little at a time, whenever they are asked for.
 
     `head` holds the first rows. `assumed` says in short phrases how the file is being read, and
-    `left_out` what the latest pass over it skipped.
+    `left_out` what the latest pass over it skipped. `part` names the sheet or groups being read.
     """
 
     place = "line"
+    part = ""
 
     def __init__(self, name: str, options: ReadOptions) -> None:
         self.name, self.options = name, options
@@ -95,7 +96,9 @@ class Table(ABC):
     def kind_of(self, cell: str) -> Kind:
         if cell.lower() in self._missing:
             return "empty"
-        return "number" if is_number(cell) else "stamp" if parse_stamp(cell) else "text"
+        if is_number(cell) and not COMPACT.fullmatch(cell):
+            return "number"
+        return "stamp" if parse_stamp(cell) else "text"
 
     def named(self, name: str) -> list[Column]:
         """The columns spelled so, or failing that, so but for case and spacing."""

@@ -17,8 +17,8 @@ class Baseline(msgspec.Struct, frozen=True):
 
     `drift` is the share of a channel's variance that a straight line through its frames explains.
     `tau` is its frames to a degree of freedom, and `repeats` the share of its frames that equal
-    the one before. Each is empty if unknown. `start` and `end` are the times of the record's first
-    and last frames.
+    the one before. `spike` is the share of its variance that its furthest frame brings. Each is
+    empty if unknown. `start` and `end` are the times of the record's first and last frames.
     """
 
     origin: str
@@ -30,6 +30,7 @@ class Baseline(msgspec.Struct, frozen=True):
     end: float | None = None
     tau: Figures = ()
     repeats: Figures = ()
+    spike: Figures = ()
 
     def array(self, figures: Figures) -> Floats:
         """One of its own fields, with NaN for what is unknown."""
@@ -64,6 +65,7 @@ class BaselineRecorder:
             _figures(_share_of_trend(record)),
             tau=_figures(np.array([frames_per_dof(series) for series in record.T])),
             repeats=_figures(_share_of_repeats(record)),
+            spike=_figures(_share_of_furthest(summary)),
         )
 
 
@@ -86,6 +88,14 @@ def _share_of_repeats(record: Floats) -> Floats:
     steps = np.diff(record, axis=0)
     with np.errstate(invalid="ignore"):
         share: Floats = (steps == 0).sum(axis=0) / (~np.isnan(steps)).sum(axis=0)
+    return share
+
+
+def _share_of_furthest(summary: Summary) -> Floats:
+    """Of the sum of squares, what would go with the frame that is furthest from the mean."""
+    furthest = np.maximum(summary.high - summary.centre, summary.centre - summary.low)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        share: Floats = furthest**2 * summary.n / (summary.n - 1) / summary.squares
     return share
 
 

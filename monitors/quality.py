@@ -7,7 +7,7 @@ import numpy as np
 
 from acquisition.frames import Flags, Floats
 from config.cell import Cell
-from monitors.baseline import Baseline
+from monitors.baseline import Baseline, Figures
 from monitors.metrology.falsealarms import chance_of_false_alarm
 from monitors.records import Record, numbers
 
@@ -16,8 +16,28 @@ ACCEPTABLE_CHANCE = 0.05
 _LONGEST_RECORD = 3600  # s: nobody preloads for longer
 _RECORD_TO_WINDOW = 5  # a baseline this many windows long goes with a suggested window
 _NOISY = 2  # times the S0 of the other probes of its parameter
-_DRIFT_SHARE = 0.1  # of the variance, which raises S0 by 5 %
-_DRIFT_T_SQUARED = 16  # a slope of four standard errors is not chance
+_HARMFUL_SHARE = 0.1  # of the variance, which raises S0 by 5 %
+_DRIFT_T = 4  # standard errors of a slope that are not chance
+_SPIKE_T = 6  # the same for the furthest of many frames
+
+
+def find_faults(cell: Cell, baseline: Baseline) -> dict[str, list[str]]:
+    """By finding, the channels whose S0 is not that of a healthy sensor at rest."""
+    n, s0 = np.array(baseline.n), baseline.usable_s0(cell.window.min_frames)
+
+    def is_harmful(shares: Figures, t: float) -> Flags:
+        share = baseline.array(shares)
+        return np.logical_and(share > _HARMFUL_SHARE, share * (n - 2) > t**2 * (1 - share))
+
+    # Below the floor of its limit, one flicker of a quantised channel excuses nothing.
+    over_floor = s0 > [channel.resolution / 2 for channel in cell.channels]
+    faults = {
+        "frozen": s0 == 0,
+        "drifting": is_harmful(baseline.drift, _DRIFT_T),
+        "noisy": over_fellows(cell, s0 * [each.unit.factor for each in cell.channels]) > _NOISY,
+        "spiky": is_harmful(baseline.spike, _SPIKE_T) & over_floor,
+    }
+    return {fault: _names(cell, flags) for fault, flags in faults.items()}
 
 
 def assess_baseline(cell: Cell, baseline: Baseline) -> Record:
@@ -27,21 +47,14 @@ def assess_baseline(cell: Cell, baseline: Baseline) -> Record:
     for source in cell.sources:
         share[list(source.columns)] = min(1, float(source.rate / rules.frame_rate))
     frames = float((n / share).max())
-    drift = baseline.array(baseline.drift)
-    is_drifting = (drift > _DRIFT_SHARE) & (drift * (n - 2) > _DRIFT_T_SQUARED * (1 - drift))
-    faults = {
-        "missing": np.isnan(s0) | (n < rules.min_coverage * share * frames),
-        "frozen": s0 == 0,
-        "drifting": is_drifting,
-        "noisy": over_fellows(cell, s0 * [each.unit.factor for each in cell.channels]) > _NOISY,
-    }
     gating = np.isin(np.arange(width), cell.gating_columns)
     judged = gating & (s0 > 0)
     odds = _Odds(cell, s0, baseline.array(baseline.tau), share, judged)
     chance = odds.chance(rules.length, n[judged]) if judged.any() else None
     return {
         "seconds": rules.time_of(round(frames)),
-        **{fault: _names(cell, flags) for fault, flags in faults.items()},
+        "missing": _names(cell, np.isnan(s0) | (n < rules.min_coverage * share * frames)),
+        **find_faults(cell, baseline),
         "unjudged": _names(cell, gating & np.isnan(s0)),
         "false_alarm": chance,
         "remedy": odds.remedy(n[judged]) if (chance or 0) > ACCEPTABLE_CHANCE else None,

@@ -30,6 +30,7 @@ class _Entry(msgspec.Struct):
     drift: Annotated[float, msgspec.Meta(ge=0, le=1.001)] | None = None
     tau: Annotated[float, msgspec.Meta(ge=1)] | None = None
     repeats: Annotated[float, msgspec.Meta(ge=0, le=1)] | None = None
+    spike: _NotNegative | None = None
 
 
 _FIGURES = _Entry.__struct_fields__[1:]  # each is a field of Baseline too

@@ -1,17 +1,18 @@
 """`cellwatch check`: the verdict on a data file."""
 
 import json
-import logging
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from acquisition.datafile import DataFile, at_rate
 from acquisition.frames import Frames
-from acquisition.grid import RATE_TOLERANCE
 from config.cell import Cell
+from config.doubts import warnings_gathered
 from config.errors import InputError
 from config.load import load_cell
 from config.reading import DETECT, ReadOptions
@@ -20,47 +21,43 @@ from monitors.judge import Assessment, Judge
 from monitors.records import assessment_record
 from service.calibrations import warn_of_calibrations, warn_of_extrapolation
 from service.reading import notes_logged
-from service.scan import Stretch, report_scan, scan
-from service.settings import baseline_from, load_baseline, opening_commands
-from service.span import WHOLE, Span, frames_in
-from service.terminal import print_verdict
+from service.scan import Stretch, baseline_stretch, report_scan, scan
+from service.settings import Preload, baseline_for, opening_commands
+from service.span import WHOLE, Span, frames_in, split_by
+from service.terminal import print_verdict, print_warnings
 
 _MOST_VALUES = 5_000_000  # frames × channels
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """With no `baseline`, it is `baseline_span` of the data file."""
-
     cell: Path
     data: Path
-    baseline: Path | None
+    preload: Preload
     point: str | None = None
     span: Span = WHOLE
-    baseline_span: Span = WHOLE
-    baseline_sheet: str | None = None
     reading: ReadOptions = DETECT
 
 
 def run_check(check: Check, *, as_json: bool) -> bool:
-    with _opened(check) as case:
-        assessment = case.assess()
-    record = assessment_record(assessment)
-    means = {name: row["mean"] for name, row in record["channels"].items()}
-    warn_of_extrapolation(assessment.cell, means)
+    with warnings_gathered() as warnings:
+        with _opened(check) as case:
+            assessment = case.assess()
+        record = assessment_record(assessment)
+        means = {name: row["mean"] for name, row in record["channels"].items()}
+        warn_of_extrapolation(assessment.cell, means)
     if as_json:
-        print(json.dumps(record, indent=2, allow_nan=False))
+        print(json.dumps(record | {"warnings": warnings}, indent=2, allow_nan=False))
     else:
         print_verdict(assessment.cell, record)
+        print_warnings(warnings)
     return bool(record["verdict"] == "valid")
 
 
 def run_scan(check: Check, every: float, *, as_json: bool) -> bool:
-    with _opened(check) as case:
-        stretches = case.scan(every)
-    report_scan(stretches, as_json=as_json)
+    with warnings_gathered() as warnings, _opened(check) as case:
+        stretches = list(case.scan(every))
+    report_scan(stretches, case.data.dial, warnings, as_json=as_json)
     return any(stretch.verdict == "valid" for stretch in stretches)
 
 
@@ -68,60 +65,58 @@ class _Case:
     """A data file, with its cell, point and baseline."""
 
     def __init__(self, check: Check, stated: Cell, data: DataFile) -> None:
-        self._span, self._data = check.span, data
-        self._cell = cell = at_rate(stated, data.rate)
-        self._commands = opening_commands(cell, None, check.point)
-        self._spent = range(0)
-        if check.baseline in (None, check.data) and check.baseline_sheet is None:
-            baseline = baseline_from(data, cell, check.baseline_span)
-            if check.baseline_span:
-                self._spent = check.baseline_span.numbers(data, cell.window)
-            else:
-                _log.warning("The data is its own baseline, so level 1 says little.")
-        else:
-            reading = replace(check.reading, sheet=check.baseline_sheet or check.reading.sheet)
-            baseline = load_baseline(
-                check.baseline or check.data, cell, reading, check.baseline_span
-            )
+        self._span, self.data = check.span, data
+        self._cell = at_rate(stated, data.rate)
+        self._commands = opening_commands(self._cell, None, check.point)
+        baseline, self._spent = baseline_for(data, stated, check.preload, check.reading)
         self._commands.append(SetBaseline(baseline))
 
     def assess(self) -> Assessment:
-        """The window that the span's one end marks, or all that lies between its two."""
-        window, span = self._cell.window, self._span
-        numbers = span.numbers(self._data, window)
-        if span.start is not None and span.end is None:
-            numbers = numbers[: window.length]
-        whole = span.start is not None and span.end is not None
+        """The span that is asked for is the window, however little of it the file fills."""
+        window, span, channels = self._cell.window, self._span, len(self._cell.channels)
+        asked = numbers = span.numbers(self.data, window)
+        if span.start is None:
+            asked = numbers[-window.length :]
+        elif span.end is None:
+            asked = numbers = numbers[: window.length]
+        length = max(window.length, len(asked))
+        if length > window.length and length * channels > _MOST_VALUES:
+            cause = "the span is too long for one window. Try --scan."
+            raise InputError.at(self.data.name, None, cause)
         kept: deque[Frames] = deque()
-        for frames in self._frames(numbers):
+        for frames in (frames for side, frames in self._parts(numbers) if side):
             kept.append(frames)
-            while not whole and kept[0].stop <= frames.stop - window.length:
+            while kept[0].stop <= frames.stop - length:
                 kept.popleft()
-            if whole and (frames.stop - kept[0].first) * len(self._cell.channels) > _MOST_VALUES:
-                cause = "the span is too long for one window. Try --scan."
-                raise InputError.at(self._data.name, None, cause)
-        stop = kept[-1].stop
-        length = max(window.length, stop - kept[0].first if whole else 0)
+        if not span:
+            asked = range(kept[0].first, kept[-1].stop)[-length:]
+        whole = Frames.missing(asked.start, len(asked), channels)
+        for part in filter(len, (frames.between(asked.start, asked.stop) for frames in kept)):
+            rows = slice(part.first - asked.start, part.stop - asked.start)
+            whole.values[rows], whole.samples[rows] = part.values, part.samples
         judge = self._judge(replace(self._cell, window=replace(window, length=length)))
-        for frames in kept:
-            judge.apply(frames.between(stop - length, stop))
+        judge.apply(whole)
         return judge.assess()
 
-    def scan(self, every: float) -> list[Stretch]:
-        batches = self._frames(self._span.numbers(self._data, self._cell.window))
-        return list(scan(self._judge(self._cell), self._cell.window, batches, every))
+    def scan(self, every: float) -> Iterator[Stretch]:
+        window = self._cell.window
+        parts = self._parts(self._span.numbers(self.data, window))
+        for side, group in groupby(parts, itemgetter(0)):
+            batches = (frames for _, frames in group)
+            if side:
+                yield from scan(self._judge(self._cell), window, batches, every)
+            else:
+                yield baseline_stretch(window, batches)
 
-    def _frames(self, numbers: range) -> Iterator[Frames]:
-        """Not those of the baseline's span: against themselves they would pass."""
-        spent, found = self._spent, False
-        for frames in frames_in(numbers, self._data, self._cell.window):
-            before = frames.between(frames.first, spent.start)
-            for part in filter(len, (before, frames.between(spent.stop, frames.stop))):
-                found = True
-                yield part
+    def _parts(self, numbers: range) -> Iterator[tuple[int, Frames]]:
+        """With their side of the baseline's span. Those on none are not to be judged."""
+        found = False
+        for side, frames in split_by(self._spent, frames_in(numbers, self.data, self._cell.window)):
+            found |= side != 0
+            yield side, frames
         if not found:
             cause = "all that is to be judged lies in the baseline's span."
-            raise InputError.at(self._data.name, None, cause)
+            raise InputError.at(self.data.name, None, cause)
 
     def _judge(self, cell: Cell) -> Judge:
         judge = Judge(cell)
@@ -135,11 +130,5 @@ def _opened(check: Check) -> Iterator[_Case]:
     cell = load_cell(check.cell)
     warn_of_calibrations(cell)
     data = DataFile(check.data, cell, check.reading)
-    fastest = min(cell.window.frame_rate, max(source.rate for source in cell.sources))
-    if data.rate * (1 + RATE_TOLERANCE) < fastest:
-        data.notes.append(
-            f"{data.name}: rows are {float(1 / data.rate):g} s apart, slower than the frames. "
-            "S compares only with a baseline that was logged the same way."
-        )
     with notes_logged(data):
         yield _Case(check, cell, data)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from acquisition.datafile import DataFile
 from acquisition.frames import Frames
+from config.doubts import warn
 
 _LARGE = 16 * 2**20  # bytes
 
@@ -22,9 +23,9 @@ def read_frames(data: DataFile) -> Generator[Frames]:
 @contextmanager
 def notes_logged(data: DataFile) -> Iterator[None]:
     """What was assumed comes first, since it may explain an error."""
-    _log_each(said := list(data.notes))
+    _log_each(data, said := list(data.notes))
     yield
-    _log_each([*data.notes[len(said) :], *data.left_out])
+    _log_each(data, [*data.notes[len(said) :], *data.left_out])
 
 
 @contextmanager
@@ -42,6 +43,9 @@ def progress_bar(path: Path) -> Iterator[Callable[[float], object]]:
         yield lambda done: bar.update(task, completed=done)
 
 
-def _log_each(notes: Iterable[str]) -> None:
+def _log_each(data: DataFile, notes: Iterable[str]) -> None:
     for note in notes:
-        _log.warning("%s", note)
+        if note in data.doubts:
+            warn(note)
+        else:
+            _log.warning("%s", note)

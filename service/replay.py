@@ -14,12 +14,13 @@ from config.cell import Cell
 from config.load import load_cell
 from config.notify import NotifySection
 from config.reading import ReadOptions
-from monitors.inputs import Command, Input
+from monitors.inputs import Command, Input, SetBaseline
 from service.lifetime import run_until_stopped
 from service.reading import notes_logged
 from service.runfile import open_run
 from service.serve import serving
-from service.settings import opening_commands
+from service.settings import Preload, baseline_for, opening_commands
+from service.span import NOWHERE, split_by
 from service.station import HEARTBEAT, Jobs, Station
 from service.web import Web
 
@@ -46,18 +47,22 @@ def replay_run(run: Path, web: Web, speed: float) -> None:
 def replay_file(
     data: Path,
     cell_path: Path,
-    baseline: Path | None,
+    preload: Preload,
     point: str | None,
     reading: ReadOptions,
     web: Web,
     speed: float,
 ) -> None:
-    cell = load_cell(cell_path)
-    file = DataFile(data, cell, reading)
-    cell = at_rate(cell, file.rate)
-    opening = opening_commands(cell, baseline, point, reading)
+    stated = load_cell(cell_path)
+    file = DataFile(data, stated, reading)
+    cell = at_rate(stated, file.rate)
+    opening, spent = opening_commands(cell, None, point), NOWHERE
+    if preload:
+        baseline, spent = baseline_for(file, stated, preload, reading)
+        opening.append(SetBaseline(baseline))
+    played = (frames for side, frames in split_by(spent, file.frames()) if side)
     with notes_logged(file):
-        _play(Tape(data.name, cell, file.frames(), is_run=False, opening=opening), web, speed)
+        _play(Tape(data.name, cell, played, is_run=False, opening=opening), web, speed)
 
 
 def _play(tape: Tape, web: Web, speed: float) -> None:

@@ -3,13 +3,17 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
+from typing import Literal
 
+import numpy as np
+
+from acquisition.files.dial import Dial
 from acquisition.frames import Frames
 from config.cell import WindowRules
 from monitors.judge import Judge
 from monitors.records import Record
 from monitors.verdict import Word, decide
-from service.span import moment
+from service.terminal import print_warnings
 
 _MOST_REASONS_SHOWN = 5
 
@@ -18,7 +22,7 @@ _MOST_REASONS_SHOWN = 5
 class Stretch:
     """Windows in a row that are all valid, or none of them. It runs from `start` up to `end`."""
 
-    verdict: Word
+    verdict: Word | Literal["baseline"]
     start: float
     end: float
     windows: int = 0
@@ -28,12 +32,13 @@ class Stretch:
 def scan(
     judge: Judge, window: WindowRules, batches: Iterable[Frames], every: float
 ) -> Iterator[Stretch]:
-    """A valid stretch is all that its windows cover. Another is what lies between two such."""
+    """A valid stretch is all the data that its windows cover. Another lies between two such."""
     stretch: Stretch | None = None
     reasons: dict[tuple[str, ...], Record] = {}
     for span in _windows(judge, window, batches, every):
         verdict = decide(judge.assess())
-        start, end = window.time_of(span.start), window.time_of(span.stop)
+        covered = _with_data(judge) if verdict.word == "valid" else span
+        start, end = window.time_of(covered.start), window.time_of(covered.stop)
         if stretch and (stretch.verdict == "valid") != (verdict.word == "valid"):
             if verdict.word != "valid":
                 start = stretch.end
@@ -55,12 +60,20 @@ def scan(
         yield _closed(stretch, reasons)
 
 
-def report_scan(stretches: Sequence[Stretch], *, as_json: bool) -> None:
+def baseline_stretch(window: WindowRules, batches: Iterable[Frames]) -> Stretch:
+    edges = [window.time_of(edge) for frames in batches for edge in (frames.first, frames.stop)]
+    return Stretch("baseline", edges[0], edges[-1])
+
+
+def report_scan(
+    stretches: Sequence[Stretch], dial: Dial, warnings: Sequence[str], *, as_json: bool
+) -> None:
     if as_json:
-        print(json.dumps({"stretches": list(map(asdict, stretches))}, indent=2, allow_nan=False))
+        record = {"stretches": list(map(asdict, stretches)), "warnings": warnings}
+        print(json.dumps(record, indent=2, allow_nan=False))
         return
     for stretch in stretches:
-        span = f"{moment(stretch.start)} to {moment(stretch.end)}"
+        span = f"{dial.show(stretch.start)} to {dial.show(stretch.end)}"
         print(f"{stretch.verdict.upper():10} {span} ({stretch.end - stretch.start:.6g} s)")
         for reason in stretch.reasons[:_MOST_REASONS_SHOWN]:
             print(f"  {reason['message']} ({reason['windows']} of {stretch.windows} windows)")
@@ -68,6 +81,13 @@ def report_scan(stretches: Sequence[Stretch], *, as_json: bool) -> None:
             print(f"  and {more} more; --json lists them")
     count = sum(stretch.verdict == "valid" for stretch in stretches)
     print(f"{count or 'No'} valid stretch{'es' * (count > 1)}.")
+    print_warnings(warnings)
+
+
+def _with_data(judge: Judge) -> range:
+    held = judge.window.held(judge.series.channels)
+    rows = np.flatnonzero(~np.isnan(held.values).all(axis=1))
+    return range(held.first + int(rows[0]), held.first + int(rows[-1]) + 1)
 
 
 def _windows(

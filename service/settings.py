@@ -1,33 +1,55 @@
 """The point and the baseline that a command line asks for, as the monitor's first inputs."""
 
+import filecmp
 import logging
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from acquisition.datafile import DataFile
+from acquisition.datafile import DataFile, at_rate
 from acquisition.grid import RATE_TOLERANCE
 from config.cell import Cell, Point
+from config.doubts import warn
 from config.errors import InputError
 from config.quoting import listed
-from config.reading import DETECT, ReadOptions
+from config.reading import ReadOptions
 from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import Command, SelectPoint, SetBaseline
+from monitors.quality import find_faults
 from service.baselinefile import SUFFIX, read_baseline_file
 from service.reading import notes_logged
-from service.span import WHOLE, Span, frames_in
+from service.span import NOWHERE, WHOLE, Span, frames_in
+
+_FAULTS = {
+    "frozen": "are frozen on one value, so they would pass if dead",
+    "drifting": "drift, so their S0 excuses too much",
+    "noisy": "are over twice as noisy as their fellow probes, so their S0 excuses too much",
+    "spiky": "have a spike, so their S0 excuses too much",
+}
 
 _log = logging.getLogger(__name__)
 
 
-def opening_commands(
-    cell: Cell, baseline: Path | None, point: str | None, reading: ReadOptions = DETECT
-) -> list[Command]:
+@dataclass(frozen=True, slots=True)
+class Preload:
+    """Where the baseline of a data file is. With no `path`, it is in the data file itself."""
+
+    path: Path | None = None
+    span: Span = WHOLE
+    sheet: str | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.path or self.span or self.sheet)
+
+
+def opening_commands(cell: Cell, baseline: Path | None, point: str | None) -> list[Command]:
     commands: list[Command] = []
     if chosen := choose_point(cell, point):
         commands.append(SelectPoint(chosen.name))
     if baseline is not None:
-        commands.append(SetBaseline(load_baseline(baseline, cell, reading)))
+        commands.append(SetBaseline(load_baseline(baseline, cell)))
     return commands
 
 
@@ -38,21 +60,43 @@ def choose_point(cell: Cell, name: str | None) -> Point | None:
     return point
 
 
-def load_baseline(
-    path: Path, cell: Cell, reading: ReadOptions = DETECT, span: Span = WHOLE
-) -> Baseline:
+def load_baseline(path: Path, cell: Cell) -> Baseline:
+    if path.suffix.lower() == SUFFIX:
+        return _vetted(str(path), read_baseline_file(path, cell), cell)
+    return _vetted_from(DataFile(path, cell), cell, WHOLE)
+
+
+def baseline_for(
+    data: DataFile, stated: Cell, preload: Preload, reading: ReadOptions
+) -> tuple[Baseline, range]:
+    """And those of the data's frames that went into it, which against themselves would pass."""
+    cell, path, span = at_rate(stated, data.rate), preload.path or data.path, preload.span
     if path.suffix.lower() == SUFFIX:
         if span:
             raise InputError.at(path, None, "a baseline file holds no frames to take a span of.")
-        return read_baseline_file(path, cell)
-    data = DataFile(path, cell, reading)
-    with notes_logged(data):
-        return baseline_from(data, cell, span)
+        fastest = min(stated.window.frame_rate, max(source.rate for source in stated.sources))
+        if data.rate * (1 + RATE_TOLERANCE) < fastest:
+            data.doubt(f"its rows are slower than the frames of {path}, so S and S0 may differ")
+        return load_baseline(path, cell), NOWHERE
+    is_same, record = _is_same(path, data.path), data
+    if not is_same or preload.sheet:
+        record = DataFile(path, cell, replace(reading, sheet=preload.sheet or reading.sheet))
+    if is_same and record.part == data.part:
+        if not span:
+            data.doubt("it is its own baseline, so level 1 says little")
+        baseline = _vetted(data.name, baseline_from(data, cell, span), cell)
+        return baseline, span.numbers(data, cell.window) if span else NOWHERE
+    if abs(record.rate / data.rate - 1) > RATE_TOLERANCE:
+        record.doubt(
+            f"it is at {float(record.rate):g} Hz and {data.name} at {float(data.rate):g} Hz. "
+            "S0 compares with S only if a frame of each averages as many samples"
+        )
+    return _vetted_from(record, cell, span), NOWHERE
 
 
 def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
     """Doubts join the file's notes. `cell` has the rates of the data that is to be judged."""
-    doubts = _doubts_of_rate(data, cell)
+    _check_rate(data, cell)
     recorder = BaselineRecorder(len(cell.channels))
     for frames in frames_in(span.numbers(data, cell.window), data, cell.window):
         recorder.add(frames)
@@ -61,12 +105,31 @@ def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
     least = cell.window.min_frames
     if len(short := np.flatnonzero(np.isnan(baseline.usable_s0(least)))):
         names = listed([cell.channels[column].name for column in short])
-        doubts.append(f"fewer than {least} frames, so no baseline, for {names}")
-    data.notes += [f"{data.name}: {doubt}." for doubt in doubts]
+        data.notes.append(f"{data.name}: fewer than {least} frames, so no baseline, for {names}.")
     return baseline
 
 
-def _doubts_of_rate(data: DataFile, cell: Cell) -> list[str]:
+def _vetted_from(record: DataFile, cell: Cell, span: Span) -> Baseline:
+    with notes_logged(record):
+        baseline = baseline_from(record, cell, span)
+    return _vetted(record.name, baseline, cell)
+
+
+def _vetted(name: str, baseline: Baseline, cell: Cell) -> Baseline:
+    for fault, channels in find_faults(cell, baseline).items():
+        if channels:
+            warn(f"{name}: in the baseline, these {_FAULTS[fault]}: {listed(channels)}.")
+    return baseline
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    """By any path, or as a copy."""
+    with suppress(OSError):
+        return one.samefile(other) or filecmp.cmp(one, other, shallow=False)
+    return False
+
+
+def _check_rate(data: DataFile, cell: Cell) -> None:
     """Single samples scatter more than a frame's average, so an S0 from them excuses too much."""
     rate, frame_rate = data.rate * (1 + RATE_TOLERANCE), cell.window.frame_rate
     present = set(data.columns)
@@ -81,5 +144,4 @@ def _doubts_of_rate(data: DataFile, cell: Cell) -> list[str]:
         raise InputError.at(data.name, None, cause)
     if faster and data.rate > frame_rate * (1 + RATE_TOLERANCE):
         names = listed([source.name for source in faster])
-        return [f"it is slower than {names}, so S0 is too large unless each row is an average"]
-    return []
+        data.doubt(f"it is slower than {names}, so S0 is too large unless each row is an average")

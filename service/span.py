@@ -1,20 +1,19 @@
 """A part of a data file, as a command line gives it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 from acquisition.datafile import DataFile
 from acquisition.files.pace import LATEST, UNIX
 from acquisition.frames import Frames
 from config.cell import WindowRules
 from config.errors import InputError
-from config.stamps import DAY, midnight, parse_stamp
+from config.stamps import DAY, AmbiguousDateError, midnight, parse_stamp
 from service.reading import read_frames
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _ENDLESS = 2**62
 _FORMS = "Write the file's seconds, +SECONDS from its start, 10:32:05 or 2026-03-14T10:32:05."
 
@@ -41,6 +40,7 @@ class Span:
 
 
 WHOLE = Span()
+NOWHERE = range(_ENDLESS, _ENDLESS)
 
 
 def frames_in(numbers: range, data: DataFile, window: WindowRules) -> Iterator[Frames]:
@@ -56,17 +56,18 @@ def frames_in(numbers: range, data: DataFile, window: WindowRules) -> Iterator[F
                 last = None
                 break
     if not found:
-        end = "" if last is None else f" and ends at {moment(window.time_of(last))}"
-        cause = f"the span holds no rows. The file starts at {moment(data.start)}{end}."
+        end = "" if last is None else f" and ends at {data.dial.show(window.time_of(last))}"
+        cause = f"the span holds no rows. The file starts at {data.dial.show(data.start)}{end}."
         raise InputError.at(data.name, None, cause)
 
 
-def moment(seconds: float) -> str:
-    """In a form that a span takes."""
-    if seconds < UNIX[0]:
-        return f"{seconds:.3f}".rstrip("0").rstrip(".")
-    stamp = (_EPOCH + timedelta(seconds=seconds)).isoformat(timespec="milliseconds")
-    return stamp.removesuffix("+00:00").removesuffix(".000")
+def split_by(numbers: range, batches: Iterable[Frames]) -> Iterator[tuple[int, Frames]]:
+    """Each part with its side: −1 before `numbers`, 0 among them and 1 after."""
+    for frames in batches:
+        edges = (frames.first, numbers.start, numbers.stop, frames.stop)
+        for side, (first, stop) in enumerate(pairwise(edges), -1):
+            if len(part := frames.between(first, stop)):
+                yield side, part
 
 
 def _seconds(text: str, data: DataFile) -> float:
@@ -77,10 +78,15 @@ def _seconds(text: str, data: DataFile) -> float:
                 raise ValueError(text)
             from_start = text.startswith("+") or seconds < UNIX[0] <= data.start
             return data.start + seconds if from_start else seconds
+        # With no zone of its own, it is on the file's clock.
+        seconds = (stamp.seconds or 0) - ((data.dial.offset or 0) if stamp.offset is None else 0)
         if stamp.date:
-            return midnight(stamp.date, None) + (stamp.seconds or 0)
+            return midnight(stamp.date, data.dial.order) + seconds
+    except AmbiguousDateError:
+        cause = "could have its day or its month first. Give --date-order dmy, mdy or ymd."
+        raise InputError(f'"{text}" {cause}') from None
     except ValueError:
         raise InputError(f'"{text}" is not a time. {_FORMS}') from None
     # The first such time of day, counting from shortly before the file starts.
     earliest = data.start - DAY / 24
-    return earliest + ((stamp.seconds or 0) - earliest) % DAY
+    return max(seconds, earliest + (seconds - earliest) % DAY)

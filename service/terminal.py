@@ -1,7 +1,7 @@
 """A verdict as tables for the terminal."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from rich import box
 from rich.console import Console
@@ -15,11 +15,21 @@ _COLOURS = {"valid": "green", "invalid": "red", "incomplete": "yellow"}
 _UNKNOWN = "-"
 
 
-def print_verdict(cell: Cell, record: Record) -> None:
+def plain_console() -> Console:
     # Markup is off so that a name such as [bold] prints as typed.
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 200
+    return console
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        plain_console().print(Text("WARNING", "bold yellow"), warning, soft_wrap=True)
+
+
+def print_verdict(cell: Cell, record: Record) -> None:
+    console = plain_console()
     for table in (_level1(cell, record), _steadiness(record), _watches(record), _level2(record)):
         if table.rows:
             console.print(table)
@@ -27,7 +37,8 @@ def print_verdict(cell: Cell, record: Record) -> None:
         console.print(note, soft_wrap=True)
     window = record["window"]
     at_point = f" at {record['point']}" if record["point"] else ""
-    console.print(f"{window['frames']} frames, {window['start']} s to {window['end']} s{at_point}")
+    frames = f"{window['frames']} frame{'s' * (window['frames'] != 1)}"
+    console.print(f"{frames}, {window['start']} s to {window['end']} s{at_point}")
     word = Text(record["verdict"].upper(), f"bold {_COLOURS[record['verdict']]}")
     console.print(word, record["headline"], soft_wrap=True)
     for reason in record["reasons"]:

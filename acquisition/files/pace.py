@@ -8,7 +8,7 @@ import numpy as np
 
 from acquisition.frames import Floats
 from acquisition.grid import RATE_TOLERANCE
-from config.headings import seconds_in
+from config.headings import PACKED, seconds_in
 from config.sources.source import exact_rate
 from config.stamps import DAY
 
@@ -27,15 +27,20 @@ _WORDS |= {60.0: "minutes", 3600.0: "hours", DAY: "days"}
 
 @dataclass(frozen=True, slots=True)
 class Scale:
-    """seconds = (number − zero) · unit"""
+    """seconds = (number − zero) · unit, unless the digits are `packed` as hhmmss."""
 
     unit: float = 1.0
     zero: float = 0.0
+    packed: bool = False
 
     def __call__(self, numbers: Floats) -> Floats:
+        if self.packed:
+            return numbers - 40 * (numbers // 100) - 2400 * (numbers // 10_000)
         return (numbers - self.zero) * self.unit
 
     def __str__(self) -> str:
+        if self.packed:
+            return PACKED
         return "Excel serial dates" if self.zero else _WORDS[self.unit]
 
 
@@ -57,6 +62,8 @@ def find_scale(
     """
     first = float(numbers[0])
     as_days = Scale(DAY, _EXCEL_EPOCH if _EXCEL[0] < first < _EXCEL[1] else 0)
+    if unit.lower().startswith(PACKED) if unit else _looks_packed(numbers):
+        return Scale(packed=True)
     if unit is not None:
         if (seconds := seconds_in(unit)) is None:
             raise ValueError(f'"{unit}" is not a unit of time. Give --time-unit.')
@@ -106,6 +113,17 @@ def find_pace(times: Floats, frame_rate: Fraction, given: float | None) -> Pace:
 def nearest_rate(rate: float, frame_rate: Fraction) -> Fraction:
     multiple = frame_rate * round(rate / frame_rate)
     return multiple if _is_among(rate, [multiple]) else exact_rate(rate)
+
+
+def _looks_packed(numbers: Floats) -> bool:
+    """As where 133059.8 is followed by 133100.0. Before 01:00 that could well be a gap."""
+    is_clock = (numbers >= 0) & (numbers < 240_000) & (numbers % 100 < 60) & (numbers % 1e4 < 6000)
+    steps = np.diff(numbers)
+    if numbers[0] < 10_000 or not is_clock.all() or not (steps > 0).any():
+        return False
+    usual = np.median(steps[steps > 0])
+    over_minutes = np.diff(Scale(packed=True)(numbers))[np.diff(numbers // 100) != 0] % DAY
+    return bool(usual < _LEAST_MILLISECONDS and (over_minutes < _GAP * usual).any())
 
 
 def _mean_rate(times: Floats) -> float | None:

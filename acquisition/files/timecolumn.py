@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from acquisition.files.dial import Dial
 from acquisition.frames import Floats
 from config.columns import Block, Column
 from config.headings import fold, is_time_name, seconds_in, unit_in_time_name
@@ -75,10 +76,12 @@ class StampReader:
         self._order = table.options.date_order or find_date_order(dates)
         self._previous, self._wrapped = 0.0, 0
         first = _first_stamp(table, time.column)
+        offset = first.offset if first else None
+        self.dial = Dial(offset, self._order, is_time_of_day=not dates)
         self.description = "time of day"
         if dates:
             order = f", {_ORDERS[self._order]}" if self._order else ""
-            self.description = f"dates{order}{'' if first and first.zoned else ', taken as UTC'}"
+            self.description = f"dates{order}{', taken as UTC' if offset is None else ''}"
 
     def __call__(self, block: Block) -> Floats:
         """NaN for a row with no stamp."""

@@ -5,7 +5,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from acquisition.files.pace import LATEST, RATES, Pace, Scale, find_pace, find_scale, nearest_rate
+from acquisition.files.dial import Dial
+from acquisition.files.pace import (
+    LATEST,
+    RATES,
+    UNIX,
+    Pace,
+    Scale,
+    find_pace,
+    find_scale,
+    nearest_rate,
+)
 from acquisition.files.timecolumn import StampReader, TimeColumn
 from acquisition.frames import Flags, Floats, Integers
 from config.cell import WindowRules
@@ -35,6 +45,7 @@ class Timeline:
         declared = self._declared_step(sampled)
         if time is None:
             self.pace = self._counted(declared, sampled, window)
+            self.dial = self._plain_dial()
             return
         stamps = None if time.is_numeric else StampReader(table, time)
         times = np.concatenate([stamps(b) if stamps else b.numbers[:, -1] for b in blocks])
@@ -51,10 +62,15 @@ class Timeline:
             self.pace = find_pace(self.scale(times), window.frame_rate, table.options.rate)
         except ValueError as error:
             raise table.error(None, time.column, str(error)) from None
+        self.dial = stamps.dial if stamps else self._plain_dial()
         shared = ", shared by several rows" if self.pace.coarse else ""
         self.description = (
             f"time from {time} ({stamps.description if stamps else self.scale}{shared})"
         )
+
+    def _plain_dial(self) -> Dial:
+        is_unix = self.pace.first >= UNIX[0] and not self.scale.zero
+        return Dial(0 if is_unix else None, self.table.options.date_order, self.scale.packed)
 
     def _declared_step(self, columns: Sequence[Column]) -> float | None:
         timed = [column for column in columns if column.step and column.kind != "empty"]

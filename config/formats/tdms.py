@@ -39,6 +39,7 @@ class TdmsTable(ArrayTable):
             if file.file_status.incomplete_final_segment:
                 self.assumed.append("its last segment is cut short")
             self._paths = [(channel.group_name, channel.name) for channel in channels]
+            self.part = ", ".join(dict.fromkeys(group for group, _ in self._paths))
             units = [str(channel.properties.get("unit_string", "")).strip() for channel in channels]
             length = max(map(len, channels), default=0)
             self._declare([channel.name for channel in channels], units, length)

@@ -41,14 +41,14 @@ class WorkbookTable(GridTable):
         # Empty cells take no room in the file, but take time to read.
         self._most_cells = max(_FREE_CELLS, self._unpacked_size())
         with self._workbook() as book:
-            self._title = self._choose_sheet(book, headings)
-            self.assumed.append(f'sheet "{self._title}"')
-            self._length = book[self._title].max_row or _MOST_ROWS
-            self._lay_out(self._cells(book[self._title]), headings)
+            self.part = self._choose_sheet(book, headings)
+            self.assumed.append(f'sheet "{self.part}"')
+            self._length = book[self.part].max_row or _MOST_ROWS
+            self._lay_out(self._cells(book[self.part]), headings)
 
     def rows(self) -> Iterator[Row]:
         with self._workbook() as book:
-            rows = (Row(r.line, r.cells[: self._width]) for r in self._cells(book[self._title]))
+            rows = (Row(r.line, r.cells[: self._width]) for r in self._cells(book[self.part]))
             yield from self._data(row for row in rows if any(row.cells))
 
     def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]:

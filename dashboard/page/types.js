@@ -156,6 +156,7 @@
  * @property {string[]} frozen
  * @property {string[]} drifting
  * @property {string[]} noisy
+ * @property {string[]} spiky
  * @property {string[]} unjudged
  * @property {Figure} false_alarm
  * @property {{record_seconds: Figure, window_seconds?: Figure, record_seconds_with_window?: Figure, alpha?: Figure, rule?: string | null} | null} remedy

@@ -7,15 +7,17 @@ import typer
 
 from config.reading import ReadOptions
 from service.cli.options import BASELINE, AsJson, CellPath, PointName, positive
-from service.cli.reading import with_read_options
+from service.cli.reading import (
+    BaselineFrom,
+    BaselineSheet,
+    BaselineTo,
+    time_option,
+    with_read_options,
+)
 
 commands = typer.Typer()
 
 _FORMATS = "CSV or other text, XLSX, LVM, TDMS or Parquet."
-
-
-def _time(flag: str, meaning: str) -> object:
-    return typer.Option(flag, metavar="TIME", help=meaning)
 
 
 @commands.command()
@@ -26,34 +28,38 @@ def check(
     *,
     baseline: Annotated[Path | None, BASELINE] = None,
     point: PointName = None,
-    start: Annotated[str | None, _time("--from", "Judge from here: 120, +120, 10:32:05.")] = None,
-    end: Annotated[str | None, _time("--to", "Judge up to here.")] = None,
-    baseline_from: Annotated[
-        str | None, _time("--baseline-from", "The baseline's start; in DATA, with no --baseline.")
+    start: Annotated[
+        str | None, time_option("--from", "Judge from here: 120, +120, 10:32:05.")
     ] = None,
-    baseline_to: Annotated[str | None, _time("--baseline-to", "The baseline's end.")] = None,
-    baseline_sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The baseline's sheet, if not --sheet.")
-    ] = None,
+    end: Annotated[str | None, time_option("--to", "Judge up to here.")] = None,
+    baseline_from: BaselineFrom = None,
+    baseline_to: BaselineTo = None,
+    baseline_sheet: BaselineSheet = None,
     scan: Annotated[
         bool, typer.Option("--scan", help="List the valid stretches and the reasons between.")
     ] = False,
     every: Annotated[
-        float, typer.Option(metavar="SECONDS", callback=positive, help="Between scanned windows.")
-    ] = 1,
+        float | None,
+        typer.Option(
+            metavar="SECONDS", callback=positive, help="Between scanned windows. Default: 1."
+        ),
+    ] = None,
     as_json: AsJson = False,
     reading: ReadOptions,
 ) -> None:
     """Judge a data file's last window, or a span of it. Exits 0 only if it is valid."""
     from service.check import Check, run_check, run_scan
+    from service.settings import Preload
     from service.span import Span
 
-    span, baseline_span = Span(start, end), Span(baseline_from, baseline_to)
-    if not (baseline or baseline_span or baseline_sheet):
+    if every and not scan:
+        raise typer.BadParameter("it needs --scan.", param_hint="--every")
+    preload = Preload(baseline, Span(baseline_from, baseline_to), baseline_sheet)
+    if not preload:
         cause = "give a file, or a span of DATA with --baseline-from and --baseline-to."
         raise typer.BadParameter(cause, param_hint="--baseline")
-    job = Check(cell, data, baseline, point, span, baseline_span, baseline_sheet, reading)
-    passed = run_scan(job, every, as_json=as_json) if scan else run_check(job, as_json=as_json)
+    job = Check(cell, data, preload, point, Span(start, end), reading)
+    passed = run_scan(job, every or 1, as_json=as_json) if scan else run_check(job, as_json=as_json)
     raise typer.Exit(0 if passed else 1)
 
 

@@ -11,6 +11,19 @@ import typer
 from config.reading import DateOrder, DecimalMark, ReadOptions, Separator, TimeUnit
 
 
+def time_option(flag: str, meaning: str) -> object:
+    return typer.Option(flag, metavar="TIME", help=meaning)
+
+
+BaselineFrom = Annotated[
+    str | None, time_option("--baseline-from", "The baseline's start; in DATA, with no --baseline.")
+]
+BaselineTo = Annotated[str | None, time_option("--baseline-to", "The baseline's end.")]
+BaselineSheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The baseline's sheet, if not --sheet.")
+]
+
+
 def _options(
     rate: Annotated[
         float | None,

@@ -8,7 +8,7 @@ import typer
 from config.errors import InputError
 from config.reading import ReadOptions
 from service.cli.options import BASELINE, PointName, Port, positive
-from service.cli.reading import with_read_options
+from service.cli.reading import BaselineFrom, BaselineSheet, BaselineTo, with_read_options
 
 commands = typer.Typer()
 
@@ -33,13 +33,17 @@ def replay(
         Path | None, typer.Option("--cell", metavar="CELL", help="The data file's cell file.")
     ] = None,
     baseline: Annotated[Path | None, BASELINE] = None,
+    baseline_from: BaselineFrom = None,
+    baseline_to: BaselineTo = None,
+    baseline_sheet: BaselineSheet = None,
     point: PointName = None,
     *,
     reading: ReadOptions,
 ) -> None:
     """Play a run or a data file into the page, or verify a run."""
     is_data = run.is_file() and run.suffix != ".sqlite" and not verify
-    if cell is None and (is_data or baseline or point):
+    of_data = (baseline, baseline_from, baseline_to, baseline_sheet, point)
+    if cell is None and (is_data or any(of_data)):
         cause = "a data file needs --cell. A run file brings its own cell, point and baseline."
         raise InputError.at(run, None, cause)
     if verify:
@@ -49,9 +53,12 @@ def replay(
 
         raise typer.Exit(0 if run_verify(run) else 1)
     from service.replay import replay_file, replay_run
+    from service.settings import Preload
+    from service.span import Span
     from service.web import Web
 
     if cell:
-        replay_file(run, cell, baseline, point, reading, Web(port), speed)
+        preload = Preload(baseline, Span(baseline_from, baseline_to), baseline_sheet)
+        replay_file(run, cell, preload, point, reading, Web(port), speed)
     else:
         replay_run(run, Web(port), speed)

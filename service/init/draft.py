@@ -33,6 +33,8 @@ min_coverage = 0.9   # the share of its samples that a channel needs
 
 [level1]
 alpha = 0.1   # a channel passes while S <= (1 + alpha) * S0
+# By chance alone, that rule fails most windows of a cell with 30 channels and a short baseline.
+# rule = "significant"   # holds false alarms near 1 % of windows
 {sources}
 # A channel, or the mean of several, that has to stay near its own mean:
 # [steadiness]
@@ -44,7 +46,7 @@ _SOURCE = """
 rate = {rate:.10g}   # samples a second on each channel
 """
 _TABLE = """\
-# A row a channel. Only name and source are needed; delete the rows that should not be judged.
+# A row a channel. Keep the columns up to unit; delete the rows that should not be judged.
 # unit: such as kPa or degC or kg/h. Leave it empty for a plain number.
 # min and max: a reading outside them is missing. So is one of the sentinels such as 3276.8.
 # resolution: the smallest step in a reading. Give it for any coarsely quantised channel.

@@ -72,6 +72,16 @@ def stamps(pattern, cut=None, start=START):
         ("time", stamps("%H:%M:%S.%f %d/%m/%y"), UNIX),
         ("time", stamps("%Y-%m-%d %H:%M:%S.%f CST"), UNIX),
         ("time", [n // 5 for n in range(300)], 0),
+        ("试验时间", stamps("%H%M%S.%f", -3), 86370),
+        ("运行时间", stamps("%H%M%S", start=START.replace(hour=13)), 50370),
+        ("time [hhmmss]", stamps("%H%M%S.%f", start=START.replace(hour=0)), 3570),
+        ("TimeSec", [133_005 + n / 5 for n in range(300)], 133_005),
+        ("Time_Elapsed", [n / 5 for n in range(300)], 0),
+        ("time", stamps("%Y%m%d%H%M%S"), UNIX),
+        ("time", stamps("%Y%m%d%H%M%S%f", -3), UNIX),
+        ("time", stamps("%Y%m%d %H%M%S.%f", -3), UNIX),
+        ("time", stamps("%Y年%m月%d日 %H时%M分%S秒"), UNIX),
+        ("time", stamps("%H时%M分%S.%f秒"), 86370),
     ],
 )
 def test_every_spelling_of_time_gives_the_same_frames(read, heading, times, start):

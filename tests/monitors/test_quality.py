@@ -58,6 +58,18 @@ def test_missing_frozen_and_drifting_channels_are_named_and_no_healthy_one():
     assert found["seconds"] == 120
 
 
+def test_a_spike_is_named_but_not_one_flicker_of_a_quantised_channel():
+    cell = cell_from(table="name,source,unit,resolution\nA,daq,V,\nB,daq,V,\nC,daq,V,1\n")
+    rows = np.random.default_rng(1).normal(0, 1, (600, 3)) * [1, 1, 0]
+    rows[7] = [-20, 3, 1]
+    recorder = BaselineRecorder(3)
+    recorder.add(frames_of(cell, rows))
+    baseline = recorder.finish("test")
+    rest = np.delete(rows[:, 0], 7)
+    assert baseline.spike[0] == pytest.approx(1 - 599 * rest.var() / (600 * rows[:, 0].var()))
+    assert assess_baseline(cell, baseline)["spiky"] == ["A"]
+
+
 def test_a_probe_far_noisier_than_its_fellows_is_named_whatever_its_unit():
     table = "name,source,unit\nA,daq,kPa\nB,daq,Pa\nC,daq,kPa\nD,daq,kPa\n"
     cell = cell_from('[parameters]\np = { channels = ["A", "B", "C"] }', table)

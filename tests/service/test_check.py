@@ -20,6 +20,7 @@ def test_the_reference_cases(case, caplog):
     record = json.loads(done.stdout)
     assert_matches_case(record, case)
     assert record["window"].items() >= {"start": 0, "end": 59.8, "frames": 300}.items()
+    assert record["warnings"] == []
     assert all(reason["subject"] in reason["message"] for reason in record["reasons"])
     assert done.exit_code == (0 if record["verdict"] == "valid" else 1)
     assumed = 'UTF-8; comma-separated; header on line 1; time from "time" (seconds); 5 Hz'

@@ -58,21 +58,23 @@ def test_a_span_is_judged_against_a_span_of_the_same_file(day, span, case):
 
 
 def test_a_long_span_is_judged_whole_and_a_short_one_is_incomplete(day):
-    long = record_of(*day, "--from", 180, "--to", 9999)
+    long = record_of(*day, "--from", 180, "--to", 360)
     assert (long["window"]["frames"], long["channels"]["FM"]["n"]) == (900, 900)
     assert record_of(*day, "--from", 180, "--to", 210)["verdict"] == "incomplete"
 
 
 def test_the_baselines_own_frames_are_never_judged(day):
     record = record_of(*day, "--from", 150)
-    assert (record["window"]["frames"], record["verdict"] != "valid") == (150, True)
-    assert record_of(*day, "--scan", "--every", 30)["stretches"][0]["start"] == T0 + 180
+    assert (record["channels"]["FM"]["n"], record["verdict"] != "valid") == (150, True)
+    first, second, *_ = record_of(*day, "--scan", "--every", 30)["stretches"]
+    assert (first["verdict"], first["start"], first["end"]) == ("baseline", T0, T0 + 180)
+    assert second["start"] == T0 + 180
 
 
 @pytest.mark.parametrize(
     ("span", "message"),
     [
-        (["--from", "500"], "starts at 2026-12-21T03:40:00 and ends at 2026-12-21T03:45:59.800"),
+        (["--from", "500"], "starts at 2026-12-21T03:40:00Z and ends at 2026-12-21T03:45:59.800Z"),
         (["--from", "90", "--to", "30"], "ends before it starts"),
         (["--to", "100"], "lies in the baseline's span"),
         (["--from", "noon"], '"noon" is not a time'),
@@ -91,16 +93,17 @@ def test_a_scan_lists_valid_stretches_and_the_reasons_between(tmp_path):
     stretches = record_of(*scan)["stretches"]
     # The spike is at 200 s. The gap is from 340 s to 420 s, and a window may lack 6 s.
     assert [(each["verdict"], each["start"], round(each["end"])) for each in stretches] == [
+        ("baseline", 0, 100),
         ("valid", 100, 200),
         ("invalid", 200, 201),
         ("valid", 201, 340),
-        ("incomplete", 340, 414),
-        ("valid", pytest.approx(414, abs=0.5), 601),
+        ("incomplete", 340, 420),
+        ("valid", 420, 601),
     ]
-    (reason,) = stretches[1]["reasons"]
+    (reason,) = stretches[2]["reasons"]
     assert (reason["check"], reason["subject"], reason["windows"]) == ("level1", "A", 60)
     done = cellwatch(*scan)
-    assert (done.exit_code, done.stdout.splitlines()[0]) == (0, "VALID      100 to 200 (100 s)")
+    assert (done.exit_code, done.stdout.splitlines()[1]) == (0, "VALID      100 to 200 (100 s)")
     assert cellwatch(*scan, "--from", 170, "--to", 250).exit_code == 1
 
 

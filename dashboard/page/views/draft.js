@@ -8,7 +8,7 @@ import { Resource } from "../resource.js";
 import { listOf, t } from "../text.js";
 import { button, empty, marked, scrolling, table, title } from "../widgets.js";
 
-const FAULTS = /** @type {const} */ (["missing", "frozen", "drifting", "noisy"]);
+const FAULTS = /** @type {const} */ (["missing", "frozen", "drifting", "noisy", "spiky"]);
 const MOST_NAMED = 12;
 const MOST_ROWS = 200;
 
