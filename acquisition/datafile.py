@@ -64,7 +64,7 @@ class DataFile:
         rates = [source.rate for source in cell.sources]
         self._timeline = Timeline(table, time, sampled, first, cell.window, rates)
         self.rate: Fraction = self._timeline.pace.rate
-        self.start, self.dial = self._timeline.pace.first, self._timeline.dial
+        self.dial = self._timeline.dial
         self.columns = [match.place for match in self._matches]
         notes = (*self._assumptions(), *self._column_notes())
         self.notes = [f"{self.name}: {note}." for note in notes]
@@ -84,7 +84,7 @@ class DataFile:
     def frames(self, progress: Callable[[float], object] | None = None) -> Iterator[Frames]:
         """In order, with gaps between some batches. `progress` is told the share read."""
         clock, channels = Clock(self._timeline), len(self._cell.channels)
-        framer = RowFramer(self.rate, self._cell.window, self.start, channels)
+        framer = RowFramer(self.rate, self._cell.window, self.dial.start, channels)
         blocks, self._begun = self._begun or self._table.blocks(self._numbers, self._texts), None
         for block in blocks:
             times, rows = clock.read(block)

@@ -74,7 +74,7 @@ class _Case:
     def assess(self) -> Assessment:
         """The span that is asked for is the window, however little of it the file fills."""
         window, span, channels = self._cell.window, self._span, len(self._cell.channels)
-        asked = numbers = span.numbers(self.data, window)
+        asked = numbers = span.numbers(self.data.dial, window)
         if span.start is None:
             asked = numbers[-window.length :]
         elif span.end is None:
@@ -100,7 +100,7 @@ class _Case:
 
     def scan(self, every: float) -> Iterator[Stretch]:
         window = self._cell.window
-        parts = self._parts(self._span.numbers(self.data, window))
+        parts = self._parts(self._span.numbers(self.data.dial, window))
         for side, group in groupby(parts, itemgetter(0)):
             batches = (frames for _, frames in group)
             if side:

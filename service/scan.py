@@ -85,9 +85,9 @@ def report_scan(
 
 
 def _with_data(judge: Judge) -> range:
-    held = judge.window.held(judge.series.channels)
-    rows = np.flatnonzero(~np.isnan(held.values).all(axis=1))
-    return range(held.first + int(rows[0]), held.first + int(rows[-1]) + 1)
+    pieces = judge.window.held(judge.series.channels)
+    rows = np.flatnonzero(~np.concatenate([np.isnan(each.values).all(axis=1) for each in pieces]))
+    return judge.window.span[rows[0] : rows[-1] + 1]
 
 
 def _windows(

@@ -85,7 +85,7 @@ def baseline_for(
         if not span:
             data.doubt("it is its own baseline, so level 1 says little")
         baseline = _vetted(data.name, baseline_from(data, cell, span), cell)
-        return baseline, span.numbers(data, cell.window) if span else NOWHERE
+        return baseline, span.numbers(data.dial, cell.window) if span else NOWHERE
     if abs(record.rate / data.rate - 1) > RATE_TOLERANCE:
         record.doubt(
             f"it is at {float(record.rate):g} Hz and {data.name} at {float(data.rate):g} Hz. "
@@ -98,7 +98,7 @@ def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
     """Doubts join the file's notes. `cell` has the rates of the data that is to be judged."""
     _check_rate(data, cell)
     recorder = BaselineRecorder(len(cell.channels))
-    for frames in frames_in(span.numbers(data, cell.window), data, cell.window):
+    for frames in frames_in(span.numbers(data.dial, cell.window), data, cell.window):
         recorder.add(frames)
     part = f", {span.start or 'start'} to {span.end or 'end'}" if span else ""
     baseline = recorder.finish(Path(data.name).name + part)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from acquisition.datafile import DataFile
+from acquisition.files.dial import Dial
 from acquisition.files.pace import LATEST, UNIX
 from acquisition.frames import Frames
 from config.cell import WindowRules
@@ -28,10 +29,10 @@ class Span:
     def __bool__(self) -> bool:
         return self.start is not None or self.end is not None
 
-    def numbers(self, data: DataFile, window: WindowRules) -> range:
+    def numbers(self, dial: Dial, window: WindowRules) -> range:
         """Of the frames in it."""
         first, stop = (
-            default if text is None else math.floor(_seconds(text, data) * window.frame_rate + 0.5)
+            default if text is None else math.floor(_seconds(text, dial) * window.frame_rate + 0.5)
             for text, default in ((self.start, -_ENDLESS), (self.end, _ENDLESS - 1))
         )
         if first >= stop:
@@ -57,7 +58,9 @@ def frames_in(numbers: range, data: DataFile, window: WindowRules) -> Iterator[F
                 break
     if not found:
         end = "" if last is None else f" and ends at {data.dial.show(window.time_of(last))}"
-        cause = f"the span holds no rows. The file starts at {data.dial.show(data.start)}{end}."
+        cause = (
+            f"the span holds no rows. The file starts at {data.dial.show(data.dial.start)}{end}."
+        )
         raise InputError.at(data.name, None, cause)
 
 
@@ -70,23 +73,23 @@ def split_by(numbers: range, batches: Iterable[Frames]) -> Iterator[tuple[int, F
                 yield side, part
 
 
-def _seconds(text: str, data: DataFile) -> float:
+def _seconds(text: str, dial: Dial) -> float:
     try:
         if (stamp := parse_stamp(text.strip())) is None:
             seconds = float(text)
             if not abs(seconds) < LATEST:
                 raise ValueError(text)
-            from_start = text.startswith("+") or seconds < UNIX[0] <= data.start
-            return data.start + seconds if from_start else seconds
+            from_start = text.startswith("+") or seconds < UNIX[0] <= dial.start
+            return dial.start + seconds if from_start else seconds
         # With no zone of its own, it is on the file's clock.
-        seconds = (stamp.seconds or 0) - ((data.dial.offset or 0) if stamp.offset is None else 0)
+        seconds = (stamp.seconds or 0) - ((dial.offset or 0) if stamp.offset is None else 0)
         if stamp.date:
-            return midnight(stamp.date, data.dial.order) + seconds
+            return midnight(stamp.date, dial.order) + seconds
     except AmbiguousDateError:
         cause = "could have its day or its month first. Give --date-order dmy, mdy or ymd."
         raise InputError(f'"{text}" {cause}') from None
     except ValueError:
         raise InputError(f'"{text}" is not a time. {_FORMS}') from None
     # The first such time of day, counting from shortly before the file starts.
-    earliest = data.start - DAY / 24
+    earliest = dial.start - DAY / 24
     return max(seconds, earliest + (seconds - earliest) % DAY)

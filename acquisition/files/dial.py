@@ -11,8 +11,9 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 @dataclass(frozen=True, slots=True)
 class Dial:
-    """`offset` is the seconds that the clock is ahead of UTC; None if the file names no zone."""
+    """`start` is the first row's time, and `offset` the seconds ahead of UTC, if the file says."""
 
+    start: float
     offset: int | None = None
     order: DateOrder | None = None
     is_time_of_day: bool = False

@@ -76,12 +76,15 @@ class StampReader:
         self._order = table.options.date_order or find_date_order(dates)
         self._previous, self._wrapped = 0.0, 0
         first = _first_stamp(table, time.column)
-        offset = first.offset if first else None
-        self.dial = Dial(offset, self._order, is_time_of_day=not dates)
+        self._offset = offset = first.offset if first else None
+        self._has_dates = bool(dates)
         self.description = "time of day"
         if dates:
             order = f", {_ORDERS[self._order]}" if self._order else ""
             self.description = f"dates{order}{', taken as UTC' if offset is None else ''}"
+
+    def dial(self, start: float) -> Dial:
+        return Dial(start, self._offset, self._order, is_time_of_day=not self._has_dates)
 
     def __call__(self, block: Block) -> Floats:
         """NaN for a row with no stamp."""

@@ -62,15 +62,15 @@ class Timeline:
             self.pace = find_pace(self.scale(times), window.frame_rate, table.options.rate)
         except ValueError as error:
             raise table.error(None, time.column, str(error)) from None
-        self.dial = stamps.dial if stamps else self._plain_dial()
+        self.dial = stamps.dial(self.pace.first) if stamps else self._plain_dial()
         shared = ", shared by several rows" if self.pace.coarse else ""
         self.description = (
             f"time from {time} ({stamps.description if stamps else self.scale}{shared})"
         )
 
     def _plain_dial(self) -> Dial:
-        is_unix = self.pace.first >= UNIX[0] and not self.scale.zero
-        return Dial(0 if is_unix else None, self.table.options.date_order, self.scale.packed)
+        offset = 0 if self.pace.first >= UNIX[0] and not self.scale.zero else None
+        return Dial(self.pace.first, offset, self.table.options.date_order, self.scale.packed)
 
     def _declared_step(self, columns: Sequence[Column]) -> float | None:
         timed = [column for column in columns if column.step and column.kind != "empty"]

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
-from typing import Any
 
+from acquisition.files.dial import Dial
 from acquisition.frames import Frames
 from config.cell import Cell
 from config.errors import InputError, unknown
@@ -11,12 +11,6 @@ from config.exporting import Selection
 from monitors.inputs import Input
 from service.runfile import StoredRun
 from service.span import Span
-
-
-class _Origin(float):
-    """The run's first frame time, as a span reads a data file's."""
-
-    start = property(float)
 
 
 class Scope:
@@ -28,8 +22,7 @@ class Scope:
         self.run, self.cell, self.every = run, run.cell, selection.every
         self._stored, self._progress = run.frame_span(), progress
         self._span, rules = Span(selection.start, selection.end), run.cell.window
-        origin: Any = _Origin(rules.time_of(self._stored.start))
-        self.numbers = self._span.numbers(origin, rules)
+        self.numbers = self._span.numbers(Dial(rules.time_of(self._stored.start)), rules)
         self._names = {name for each in selection.names for name in self._matching(each)}
 
     def has_name(self, name: str) -> bool:
