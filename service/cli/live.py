@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from config.errors import InputError
+from config.reading import ReadOptions
 from service.cli.options import (
     BASELINE,
     CellPath,
@@ -15,6 +16,7 @@ from service.cli.options import (
     Port,
     positive,
 )
+from service.cli.reading import with_read_options
 from service.cli.users import AccountsPath, accounts_in
 from service.logs import Level, service_log
 
@@ -42,8 +44,10 @@ def demo(
 
 
 @commands.command()
+@with_read_options()
 def serve(
     cell: CellPath,
+    *,
     port: Port = 8000,
     data: DataDir = Path("runs"),
     baseline: Annotated[Path | None, BASELINE] = None,
@@ -67,8 +71,12 @@ def serve(
         Path | None, typer.Option(metavar="FILE", help="Its key, if in another file.")
     ] = None,
     log_level: Annotated[Level, typer.Option(help="debug adds each request.")] = "info",
+    reading: ReadOptions,
 ) -> None:
-    """Monitor a cell live, serve the page, and keep a run file."""
+    """Monitor a cell live, serve the page, and keep a run file.
+
+    The options from --rate on say how --baseline is read.
+    """
     from service.exposure import plan_exposure, tls_context
     from service.serve import run_service
     from service.web import Web
@@ -78,7 +86,8 @@ def serve(
     with service_log(log_level):
         tls = tls_context(tls_cert, tls_key)
         exposure = plan_exposure(host, allow_host or [], accounts_in(data, accounts), data, tls)
-        run_service(cell, Web(port, exposure), data, baseline, point, new_run=new_run)
+        web = Web(port, exposure)
+        run_service(cell, web, data, baseline, point, new_run=new_run, reading=reading)
 
 
 @commands.command()

@@ -86,8 +86,10 @@ def test_every_route_as_nobody_as_a_viewer_and_as_a_director(doors):
     in_order = sorted(routes, key=lambda route: ("logout" in route[1], route))
     for name in (None, "viewer", "director"):
         with doors.client(name) as client:
-            client.params = {"lang": "none"}  # so that a route, once reached, does no work
-            found = {(how, path): status_of(client, path, how) for how, path in in_order}
+            idle = {"lang": "none"}  # so that a route, once reached, does no work
+            found = {
+                (how, path): status_of(client, path, how, params=idle) for how, path in in_order
+            }
         refused = {route: status for route, status in found.items() if status in (303, 401, 403)}
         commands = {route for route in routes if route[0] not in ("GET", "HEAD", "WS")}
         expected = {
