@@ -12,13 +12,14 @@ from acquisition.wire import MAX_MESSAGE_BYTES
 from config.address import ZmqAddress
 from config.catalogue import Phrase, say
 
+# Unread messages past these wait with the publisher, or are dropped and show as a gap in seq.
+_FEWEST_QUEUED, _MOST_QUEUED, _QUEUED_BYTES = 16, 5000, 100_000_000
 _OPTIONS: dict[int, int | bytes] = {
     zmq.SUBSCRIBE: b"",
     zmq.LINGER: 0,
     zmq.CONNECT_TIMEOUT: 3000,
     zmq.HANDSHAKE_IVL: 5000,
-    # Past this many unread messages the publisher drops them, which shows as a gap in seq.
-    zmq.RCVHWM: 5000,
+    zmq.RCVHWM: _MOST_QUEUED,
     # Above the wire format's own limit, so that most oversized messages arrive and are counted.
     zmq.MAXMSGSIZE: 4 * MAX_MESSAGE_BYTES,
     # Against half-open connections. ZeroMQ's own heartbeats would do, but if one times out behind
@@ -77,7 +78,7 @@ async def _receive_until_disconnected(
             while not has_sent or silence < listener.patience:
                 ready = dict(await poller.poll(round(1000 * POLL_INTERVAL)))
                 if socket in ready:
-                    _hand_on_waiting(waiting, listener)
+                    (_hand_on_waiting if has_sent else _hand_on_first)(waiting, listener)
                     has_sent, silence = True, 0.0
                     await asyncio.sleep(0)  # polling does not yield while there is a backlog
                 elif events in ready:
@@ -97,6 +98,14 @@ async def _receive_until_disconnected(
             return say("sources.lost", address=address)
         finally:
             socket.disable_monitor()
+
+
+def _hand_on_first(socket: zmq.Socket[bytes], listener: Listener) -> None:
+    """Its size bounds the queue. Lowered any later, the bound could stall libzmq for good."""
+    payload = socket.recv_multipart()[-1]
+    fitting = _QUEUED_BYTES // max(1, len(payload))
+    socket.setsockopt(zmq.RCVHWM, min(max(fitting, _FEWEST_QUEUED), _MOST_QUEUED))
+    listener.on_payload(payload)
 
 
 def _hand_on_waiting(socket: zmq.Socket[bytes], listener: Listener) -> None:
