@@ -1,7 +1,8 @@
 """Frames: every channel on one time base."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,9 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Counts = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
+
+_BATCH_VALUES = 65_000  # small enough for the processor's cache
+_OtherT = TypeVar("_OtherT")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +50,30 @@ class Frames:
         return Frames(max(first, self.first), self.values[rows], self.samples[rows])
 
 
+def gathered(inputs: Iterable[Frames | _OtherT]) -> Iterator[Frames | _OtherT]:
+    """With consecutive frames joined into batches, which cost far less to take than single ones."""
+    parts: list[Frames] = []
+    for each in inputs:
+        if parts and not (
+            isinstance(each, Frames)
+            and each.first == parts[-1].stop
+            and (each.stop - parts[0].first) * each.values.shape[1] <= _BATCH_VALUES
+        ):
+            yield _joined(parts)
+            parts = []
+        if isinstance(each, Frames):
+            parts.append(each)
+        else:
+            yield each
+    if parts:
+        yield _joined(parts)
+
+
+def _joined(parts: Sequence[Frames]) -> Frames:
+    values, samples = [part.values for part in parts], [part.samples for part in parts]
+    return Frames(parts[0].first, np.concatenate(values), np.concatenate(samples))
+
+
 class Screen:
     """Turns samples that are not readings into NaN: out of range, infinite, or a sentinel.
 
@@ -61,6 +89,11 @@ class Screen:
                 self._columns_with.setdefault(channel.sentinels, []).append(column)
 
     def __call__(self, samples: Floats) -> Floats:
+        # Extremes are quicker to find than each sample is to compare, and a NaN spoils them.
+        if not self._columns_with and samples.ndim == 2 and len(samples) > 1:
+            lowest, highest = samples.min(axis=0), samples.max(axis=0)
+            if ((lowest >= self._low) & (highest <= self._high)).all():
+                return samples
         inside = (samples >= self._low) & (samples <= self._high)
         for sentinels, columns in self._columns_with.items():
             inside[..., columns] &= ~is_among(samples[..., columns], sentinels)

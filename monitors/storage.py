@@ -14,11 +14,11 @@ STORAGE_SLOTS: list[Slot] = [("data", "storage", state) for state in _STATES]
 def with_storage(window: Conditions, state: str) -> Conditions:
     holds = np.array([state == each for each in _STATES])
     return Conditions(
-        holds=np.append(window.holds, holds),
-        clears=np.append(window.clears, [state == "ok", state != "failing"]),
-        urgent=np.append(window.urgent, holds),
-        varies=np.append(window.varies, [False, False]),
-        severity=np.append(window.severity, [1.0, 1.0]),
+        holds=np.concatenate((window.holds, holds)),
+        clears=np.concatenate((window.clears, (state == "ok", state != "failing"))),
+        urgent=np.concatenate((window.urgent, holds)),
+        varies=np.concatenate((window.varies, (False, False))),
+        severity=np.concatenate((window.severity, (1.0, 1.0))),
     )
 
 

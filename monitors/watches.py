@@ -36,6 +36,13 @@ class WatchChecks:
     outcome: Outcome
 
 
+_NO_FLAGS, _NO_FIGURES = np.zeros(0, np.bool_), np.zeros(0)
+_NO_OUTCOME = Outcome(_NO_FLAGS, _NO_FLAGS, _NO_FIGURES)
+_NONE = WatchChecks(
+    _NO_FIGURES, _NO_FIGURES, _NO_FLAGS, _NO_FLAGS, _NO_FLAGS, _NO_FLAGS, _NO_OUTCOME
+)
+
+
 class Reading(NamedTuple):
     figure: float
     limit: float
@@ -98,6 +105,8 @@ class WatchCheck:
         )
 
     def check(self, channels: ChannelChecks, formulas: Summary, given: Estimates) -> WatchChecks:
+        if not self._cell.watches:
+            return _NONE
         readings = np.full((3, len(self._applies)), np.nan)
         fed = self._applies & ~(self._uses @ ~channels.enough)
         judged = fed.copy()

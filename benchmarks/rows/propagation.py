@@ -17,7 +17,7 @@ from benchmarks.rig.cells import POINT, reference_plant
 from benchmarks.rig.results import Comparison, milliseconds, require_same, times_faster
 from config.cell import Point
 from monitors.judge import Judge
-from monitors.metrology.propagation import complex_steps, root_sum_square, sensitivities
+from monitors.metrology.propagation import complex_steps, sensitivities, squared_terms
 from monitors.models.atmosphere import standard_atmosphere
 from monitors.models.measurement import Measurement
 
@@ -59,7 +59,7 @@ def measure(folder: Path) -> Iterator[Comparison]:
     def ours() -> Figures:
         stepped = measurement(complex_steps(given.inputs))
         theta = sensitivities(stepped)
-        s, b = root_sum_square(theta, given.s), root_sum_square(theta, given.bias)
+        _, (s, b) = squared_terms(theta, np.array([given.s, given.bias]))
         return stepped[:, 0].real, theta, s, b
 
     def combined(results: list[float], rows: list[list[float]]) -> Figures:

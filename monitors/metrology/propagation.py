@@ -52,7 +52,10 @@ def complex_steps(values: Floats) -> Complexes:
 
     One pass of a model over these rows gives every sensitivity, free of cancellation error.
     """
-    return values[:, None] + 1j * _STEP * np.eye(len(values))
+    steps = np.empty((len(values), len(values)), np.complex128)
+    steps[:] = values[:, None]
+    steps.ravel().imag[:: len(values) + 1] = _STEP
+    return steps
 
 
 def sensitivities(results: Numbers) -> Floats:
@@ -65,11 +68,10 @@ def weighted(theta: Floats, figures: Floats) -> Floats:
     return np.where(theta != 0, theta * figures, 0.0)
 
 
-def root_sum_square(theta: Floats, figures: Floats) -> Floats:
-    """√Σ (θi · figure i)² for each row of θ."""
-    terms = weighted(theta, figures)
-    total: Floats = np.sqrt(np.vecdot(terms, terms))
-    return total
+def squared_terms(theta: Floats, figures: Floats) -> tuple[Floats, Floats]:
+    """For each row of `figures`: every result's (θi · figure i)², and the root of their sum."""
+    terms = weighted(theta, figures[:, None]) ** 2
+    return terms, np.sqrt(terms.sum(axis=2))
 
 
 def t95(dof: Floats) -> Floats:
@@ -95,8 +97,7 @@ def error_limit(s: Floats, b: Floats, u: Floats) -> Floats:
 
 def propagate(theta: Floats, s: Floats, dof: Floats, b: Floats) -> ErrorBudget:
     """Combine independent parameters' S, ν and B. `theta` has a row a result."""
-    variances, biases = weighted(theta, s) ** 2, weighted(theta, b) ** 2
-    result_s, result_b = np.sqrt(variances.sum(axis=1)), np.sqrt(biases.sum(axis=1))
+    (variances, biases), (result_s, result_b) = squared_terms(theta, np.array([s, b]))
     result_dof = welch_satterthwaite(variances, dof)
     t = t95(result_dof)
     u = t * result_s
