@@ -27,7 +27,8 @@ def find_faults(cell: Cell, baseline: Baseline) -> dict[str, list[str]]:
 
     def is_harmful(shares: Figures, t: float) -> Flags:
         share = baseline.array(shares)
-        return np.logical_and(share > _HARMFUL_SHARE, share * (n - 2) > t**2 * (1 - share))
+        is_real: Flags = share * (n - 2) > t**2 * (1 - share)
+        return is_real & (share > _HARMFUL_SHARE)
 
     # Below the floor of its limit, one flicker of a quantised channel excuses nothing.
     over_floor = s0 > [channel.resolution / 2 for channel in cell.channels]

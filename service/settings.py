@@ -14,7 +14,7 @@ from config.cell import Cell, Point
 from config.doubts import warn
 from config.errors import InputError
 from config.quoting import listed
-from config.reading import ReadOptions
+from config.reading import DETECT, ReadOptions
 from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import Command, SelectPoint, SetBaseline
 from monitors.quality import find_faults
@@ -44,12 +44,14 @@ class Preload:
         return bool(self.path or self.span or self.sheet)
 
 
-def opening_commands(cell: Cell, baseline: Path | None, point: str | None) -> list[Command]:
+def opening_commands(
+    cell: Cell, baseline: Path | None, point: str | None, reading: ReadOptions = DETECT
+) -> list[Command]:
     commands: list[Command] = []
     if chosen := choose_point(cell, point):
         commands.append(SelectPoint(chosen.name))
     if baseline is not None:
-        commands.append(SetBaseline(load_baseline(baseline, cell)))
+        commands.append(SetBaseline(load_baseline(baseline, cell, reading)))
     return commands
 
 
@@ -60,10 +62,10 @@ def choose_point(cell: Cell, name: str | None) -> Point | None:
     return point
 
 
-def load_baseline(path: Path, cell: Cell) -> Baseline:
+def load_baseline(path: Path, cell: Cell, reading: ReadOptions = DETECT) -> Baseline:
     if path.suffix.lower() == SUFFIX:
         return _vetted(str(path), read_baseline_file(path, cell), cell)
-    return _vetted_from(DataFile(path, cell), cell, WHOLE)
+    return _vetted_from(DataFile(path, cell, reading), cell, WHOLE)
 
 
 def baseline_for(
