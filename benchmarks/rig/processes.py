@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from subprocess import DEVNULL
 from tempfile import TemporaryDirectory
 
 import httpx2
@@ -42,7 +41,7 @@ def serving(plant: Plant) -> Iterator[Served]:
         flags = [f"--{name}={value}" for name, value in options.items()]
         api = f"http://127.0.0.1:{port}/api/v1/"
         with (
-            running(port, CELLWATCH, "serve", plant.path, *flags) as pid,
+            running(port, CELLWATCH, "serve", plant.path, "--log-level=error", *flags) as pid,
             httpx2.Client(base_url=api, trust_env=False, timeout=60) as http,
         ):
             served = Served(pid, port, Path(data), http)
@@ -53,7 +52,7 @@ def serving(plant: Plant) -> Iterator[Served]:
 @contextmanager
 def running(port: int, *command: str | Path) -> Iterator[int]:
     """Gives the process's id once it listens."""
-    with subprocess.Popen(command, stdout=DEVNULL, stderr=DEVNULL) as process:  # noqa: S603
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:  # noqa: S603
         try:
             wait_until(lambda: listens(port))
             yield process.pid

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from acquisition.frames import Frames
+from acquisition.frames import Frames, gathered
 from config.cell import Cell
 from monitors.inputs import Input
 from monitors.judge import Assessment, Judge
@@ -57,7 +57,7 @@ def windows_every(
     spacing = max(Fraction(1), Fraction(str(seconds)) * cell.window.frame_rate)  # in frames
     # A second window's length lets the count of samples settle, as it had in the run.
     earliest = ends.start - 2 * cell.window.length
-    for change in inputs:
+    for change in gathered(inputs):
         if not isinstance(change, Frames):
             judge.apply(change)
         elif change.stop <= earliest or change.first >= ends.stop:

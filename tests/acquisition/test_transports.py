@@ -8,7 +8,7 @@ import aiomqtt
 import pytest
 import zmq
 
-from acquisition.transports import subscribe
+from acquisition.transports import subscribe, zeromq
 from config.address import MqttAddress, ZmqAddress
 from service.broker import local_broker
 from service.demo import free_ports
@@ -188,3 +188,19 @@ def test_mqtt_loses_nothing_of_a_backlog_longer_than_its_queue():
         return inbox.payloads
 
     assert play(scenario) == payloads
+
+
+def test_a_zeromq_backlog_beyond_the_queues_size_waits_with_the_publisher(monkeypatch):
+    monkeypatch.setattr(zeromq, "_QUEUED_BYTES", 20_000)
+    address = ZmqAddress("127.0.0.1", *free_ports(1))
+    backlog = [number.to_bytes(1000) for number in range(1, 900)]
+
+    async def scenario():
+        async with subscribed(address) as inbox, zmq_publisher(address, inbox) as (socket, deliver):
+            await deliver(bytes(1000))
+            for payload in backlog:
+                socket.send(payload)
+            await until(lambda: backlog[-1] in inbox.payloads)
+        return inbox
+
+    assert play(scenario).payloads[-len(backlog) :] == backlog
