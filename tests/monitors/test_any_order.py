@@ -137,10 +137,10 @@ class ControlRoom(RuleBasedStateMachine):
                 self.failing_for = {}
             self.apply(command)
 
-    @initialize(has_baseline=st.sampled_from([True, True, True, False]), a=SWINGS)
-    def begin(self, has_baseline, a):
-        if has_baseline:
-            self.set_baseline(1, None)
+    @initialize(points=st.sampled_from([[None], [None, "high"], ["low", "high"], []]), a=SWINGS)
+    def begin(self, points, a):
+        for point in points:
+            self.set_baseline(20 if point == "high" else 1, point)
         self.frames(6, a, 0.5, 0)
 
     @rule(count=st.integers(1, 7), a=SWINGS, b=SWINGS, skip=st.sampled_from([0] * 6 + [1, 9, -3]))
