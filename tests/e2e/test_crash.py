@@ -82,6 +82,7 @@ def test_a_hundred_kills_each_lose_under_a_second(shift):
             shift.kill()
             shift.verify()
         losses.append(crash(shift, rng, *["--new-run"] * (number % 20 == 0)))
+        print(f"Kill {number + 1} lost {losses[-1]:.2f} s.")
     print(f"\nLost at 100 kills: median {sorted(losses)[50]:.2f} s, most {max(losses):.2f} s.")
     assert max(losses) <= 1
 
