@@ -102,7 +102,7 @@ class DataFile:
 
     def _match(self) -> list[Match]:
         table, channels = self._table, self._cell.channels
-        if matches := match_channels(table, channels):
+        if matches := match_channels(table, self._cell):
             return matches
         cause = (
             f'no column is named after a channel of the cell, such as "{channels[0].name}". '

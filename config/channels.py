@@ -14,6 +14,7 @@ from config.columns import Column, Row
 from config.errors import InputError, closest, unknown
 from config.formats import is_text, open_table, table_of_text
 from config.headings import fold
+from config.limits import warn_of_bare_alpha
 from config.numerals import AmbiguousNumberError
 from config.quoting import quoted
 from config.table import Table, from_text
@@ -116,7 +117,7 @@ class _Entry:
             minimum=minimum,
             maximum=maximum,
             resolution=self._number("resolution", 0.0, least=0),
-            alpha=self._number("alpha", alpha, least=0),
+            alpha=self._alpha(alpha),
             description=self._text("description"),
             sentinels=self._sentinels(),
         )
@@ -127,11 +128,23 @@ class _Entry:
     def _text(self, name: str) -> str:
         return self._row.cell(self._columns[name].index) if name in self._columns else ""
 
-    def _number(self, name: str, default: float, least: float = -math.inf) -> float:
-        value = self._parse(name, self._text(name)) if self._text(name) else None
+    def _number(
+        self, name: str, default: float, least: float = -math.inf, suffix: str = ""
+    ) -> float:
+        text = self._text(name)
+        value = self._parse(name, text.removesuffix(suffix).strip()) if text else None
         if value is not None and value < least:
             raise self.error(name, f"this cannot be below {least:g}.")
         return default if value is None else value
+
+    def _alpha(self, default: float) -> float:
+        text = self._text("alpha")
+        if text.endswith("%"):
+            return self._number("alpha", default, least=0, suffix="%") / 100
+        alpha = self._number("alpha", default, least=0)
+        if text:
+            warn_of_bare_alpha(f"{self._table.name}, line {self._row.line}", alpha)
+        return alpha
 
     def _sentinels(self) -> tuple[float, ...]:
         values: list[float] = []

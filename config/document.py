@@ -41,7 +41,10 @@ class Document:
         try:
             return schema.model_validate(tomllib.loads(self._file.text))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError.at(self._file.name, None, f"not valid TOML: {error}.") from None
+            cause = f"not valid TOML: {error}."
+            if re.search(r"hex value|Unescaped '\\'|Escaped character", cause):
+                cause += " Write a path with / or between single quotes: 'C:\\data\\channels.csv'."
+            raise InputError.at(self._file.name, None, cause) from None
         except ValidationError as error:
             # A misspelt key also reads as a missing one; the misspelling is the cause.
             faults = [fault for fault in error.errors() if fault["type"] != "missing"]
@@ -66,7 +69,7 @@ class Document:
         if fault["type"] == "extra_forbidden":
             return self.error(keys, unknown("key", str(keys[-1]), _keys_of(schema, keys[:-1])))
         cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "this should")
-        return self.error(keys, _CAUSES.get(fault["type"], f"{cause}."))
+        return self.error(keys, _CAUSES.get(fault["type"], f"{cause.rstrip('.')}."))
 
     def _line_of(self, keys: Keys) -> int | None:
         """The first line that spells out the most of `keys`; tomllib keeps no positions."""

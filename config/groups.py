@@ -1,6 +1,7 @@
 """Lists of channels in the cell file."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 from config.channel import Channel
 from config.errors import unknown
@@ -27,4 +28,6 @@ def resolve_group(names: Sequence[str], channels: Sequence[Channel]) -> tuple[in
                 f'{first.name} in "{first.unit.text}" and {other.name} in "{other.unit.text}" '
                 "cannot be averaged. Check their units in the channel table."
             )
+    for one, another in combinations({channels[column].unit: None for column in columns}, 2):
+        one.require_alike(another)
     return columns

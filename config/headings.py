@@ -45,11 +45,11 @@ _ALIASES = {
     "degC": ("c", "degc", "deg c", "deg. c", "° c", "°c", "grad c", "摄氏度"),
     "degF": ("f", "degf", "deg f", "deg. f", "° f", "°f"),
     "degR": ("r", "degr", "deg r", "°r"),
-    "rpm": ("rpm", "1/min", "u/min", "min-1", "min^-1", "转/分"),
-    "kPa": ("kpa", "千帕"),
-    "daN": ("dan",),
+    "rpm": ("rpm",),
+    "kPa": ("kpa",),
+    "daN": ("dan", "da n"),
     "kN": ("kn",),
-    "Pa": ("pa", "帕"),
+    "Pa": ("pa",),
     "": ("-", "--", "none", "n/a"),
 }
 _ALIAS_OF = {alias: unit for unit, aliases in _ALIASES.items() for alias in aliases}
@@ -93,6 +93,11 @@ def find_unit(written: str) -> Unit | None:
         except UnitError:
             continue
     return None
+
+
+def as_force(unit: Unit | None) -> Unit | None:
+    """Loggers write lb or lbs over a thrust."""
+    return parse_unit("lbf") if unit and unit.text.lower() in ("lb", "lbs") else unit
 
 
 def is_time_name(name: str) -> bool:

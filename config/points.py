@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from config.cell import Point
 from config.document import Document
 from config.errors import unknown
-from config.limits import parse_limit
+from config.limits import parse_level, parse_limit
 from config.quantities import Quantities
 from config.schema import CellFile, PointSection
-from config.units import Quantity, Unit, parse_like, parse_quantity
+from config.units import Quantity, Unit, parse_quantity
 
 _ALTITUDES = (-5_000, 47_000)  # m: as far as the standard atmosphere is modelled
 
@@ -90,5 +90,5 @@ class _PointReader:
             with self._document.at(*self._keys, key, name):
                 if name not in units:
                     raise ValueError(unknown(what, name, units))
-                values[name] = parse_like(written, units[name], name).value
+                values[name] = parse_level(written, units[name], name).value
         return values

@@ -1,7 +1,7 @@
 """The cell's parameters and results, with the formulas that tie them together."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from config.channel import Channel
 from config.document import Document
@@ -11,7 +11,7 @@ from config.models import Model
 from config.parameter import Parameter, Result
 from config.parameters import check_form, check_unit, resolve_bias, resolve_given
 from config.schema import CellFile
-from config.units import Unit, parse_unit, si_unit
+from config.units import Quantity, Unit, parse_unit
 
 _MOST_FORMULAS = 500
 
@@ -46,7 +46,7 @@ def resolve_quantities(
     }
     built_in = model.results if model else {}
     results = {name: Result(name, parse_unit(unit)) for name, unit in built_in.items()}
-    units = {name: each.unit for name, each in parameters.items()}
+    units = {name: unit_in_formulas(each) for name, each in parameters.items()}
     units |= {name: each.unit for name, each in results.items()}
     for name, formula in formulas.items():
         keys = _keys(written, name)
@@ -71,6 +71,11 @@ def resolve_quantities(
     )
     _check_bias(document, written, quantities)
     return quantities
+
+
+def unit_in_formulas(parameter: Parameter) -> Unit:
+    unit, value = parameter.unit, parameter.value
+    return unit if value is None else Quantity(unit.from_si(value), unit).likely_unit
 
 
 def _keys(written: CellFile, name: str) -> tuple[str, str]:
@@ -137,12 +142,16 @@ def formula_unit(
 ) -> Unit:
     """The `stated` unit if the formula fits it; with none stated, SI."""
     with document.at(*keys, "formula"):
-        found = si_unit(formula.dimension({name: unit.dimension for name, unit in units.items()}))
+        found = formula.unit(units)
     with document.at(*keys, "unit"):
         unit = found if stated is None else parse_unit(stated)
         if unit.dimension != found.dimension:
             claim = f'"{stated}" is {unit.describe()}' if stated else 'there is no "unit"'
             raise ValueError(f"the formula gives {found.describe()}, but {claim}.")
+        found.require_alike(unit)
+    # One that is made of no temperature, as p / (rho * R) is, is a level if its unit is stated.
+    if found.is_relative and any(units[name].measures("K") for name in formula.names):
+        return replace(unit, is_relative=True)
     return unit
 
 

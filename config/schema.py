@@ -3,10 +3,11 @@
 from datetime import date
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from config.limits import warn_of_bare_alpha
 from config.notify import NotifySection
-from config.section import Elements, Section, Written
+from config.section import Elements, Section, Share, Written
 from config.sources.schema import SourceTables
 
 
@@ -20,14 +21,21 @@ class WindowSection(Section):
     frame_rate: float = Field(default=5, ge=0.001, le=10_000)
     seconds: float = Field(default=60, gt=0, le=86_400)
     min_frames: int = Field(default=31, ge=2)
-    min_coverage: float = Field(default=0.9, gt=0, le=1)
+    min_coverage: Share = Field(default=0.9, gt=0, le=1)
 
 
 class Level1Section(Section):
-    alpha: float = Field(default=0.1, ge=0)
+    alpha: Share = Field(default=0.1, ge=0)
     rule: Literal["plain", "significant"] = "plain"
     false_alarm: Written = "1 %"
     reject_outliers: bool = False
+
+    @field_validator("alpha", mode="before")
+    @classmethod
+    def _doubt_alpha(cls, written: object) -> object:
+        if isinstance(written, int | float):
+            warn_of_bare_alpha("[level1]", written)
+        return written
 
 
 class AlarmsSection(Section):

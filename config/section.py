@@ -2,7 +2,9 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, PlainValidator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator
+
+from config.units import parse_quantity
 
 
 def _quantity(written: object) -> str | float:
@@ -17,6 +19,15 @@ def _elements(written: object) -> dict[str, str | float]:
     return {name: _quantity(limit) for name, limit in table.items()}
 
 
+def _share(written: object) -> object:
+    if not isinstance(written, str):
+        return written
+    if not (share := parse_quantity(written)).is_percent:
+        raise ValueError('write a share as 0.1 or as "10 %"')
+    return share.number / 100
+
+
+Share = Annotated[float, BeforeValidator(_share)]
 Written = Annotated[str | float, PlainValidator(_quantity)]
 Elements = Annotated[dict[str, str | float], PlainValidator(_elements)]
 

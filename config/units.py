@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -21,6 +21,15 @@ _DEFINITIONS = (
     "@alias revolution = r = rev",
 )
 _SPELLINGS = {"": "1", "-": "1", "℃": "degC", "℉": "degF", "%RH": "%", "RPM": "rpm"}
+_SPELLINGS |= {"kp": "kgf", "Mpa": "MPa", "MPA": "MPa", "KPa": "kPa", "Kpa": "kPa", "KPA": "kPa"}
+_SPELLINGS |= {"牛": "N", "牛顿": "N", "千牛": "kN", "帕": "Pa", "千帕": "kPa", "兆帕": "MPa"}
+_PER_MINUTE = re.compile(r"[1Uu] ?/ ?min|min(?:\^|\*\*)?-1|min⁻¹|转/分钟?")
+_DATUM = re.compile(r"(psi|m?bar|[hkM]?Pa) ?(?:\(([agd]|abs)\)|([agd]|abs))")
+_BARE_POWER = re.compile(r"\b([cdm]?m|in|ft|s)([23])\b")
+_ANGLE = re.compile(r"\b(?:rpm|RPM|rps|r|rev\w*|turns?|m?rad\w*|deg|degrees?)\b|°(?![CFRK])")
+_COLDEST = 100  # K
+DIFFERENCES = "Write a difference in K, delta_degC or delta_degF"
+HZ_OR_RPM = "Hz may count turns or pulses: in a formula, multiply it by 1 [rev] for a speed."
 # pint reads these as coulomb, farad and the gas constant, which no test cell means.
 _TRAPS = {"C": "degC", "F": "degF", "R": "degR"}
 _QUANTITIES = {
@@ -61,11 +70,32 @@ class Unit:
     factor: float
     offset: float
     dimension: Dimension
+    is_relative: bool = False  # its readings are known to be differences
 
     @property
-    def is_relative(self) -> bool:
-        """True if the unit itself says that its readings are differences."""
-        return self.text in ("psig", "psid") or self.text.startswith(("delta_", "Δ"))
+    def is_absolute(self) -> bool:
+        """True if the unit itself says that its readings are levels."""
+        return bool(self.offset or _DATUM.fullmatch(self.text)) and not self.is_relative
+
+    @property
+    def has_angle(self) -> bool:
+        return bool(_ANGLE.search(self.text))
+
+    def require_same_count(self, other: "Unit") -> None:
+        """In SI a speed is in radians a second, so Hz and rpm would differ by 2π."""
+        if self.measures("1/s") and self.has_angle != other.has_angle:
+            raise UnitError(f'"{self.text}" does not convert to "{other.text}". {HZ_OR_RPM}')
+
+    def require_alike(self, other: "Unit") -> None:
+        """For the levels of two units of one dimension to be compared or averaged."""
+        self.require_same_count(other)
+        for one, another in ((self, other), (other, self)):
+            if one.is_relative and another.is_absolute:
+                more = (
+                    f" of temperatures. {DIFFERENCES}" if one.measures("K") else f" in {one.text}"
+                )
+                cause = f'"{another.text}" is a level, and does not compare with a difference'
+                raise UnitError(f"{cause}{more}.")
 
     def from_si(self, level: float) -> float:
         return (level - self.offset) / self.factor
@@ -99,6 +129,12 @@ class Quantity:
         return self.unit.text in ("%", "percent")
 
     @property
+    def likely_unit(self) -> Unit:
+        """No temperature in a cell is a few kelvin, so such a constant is a difference."""
+        is_small = self.unit.measures("K") and self.value < _COLDEST and not self.unit.offset
+        return replace(self.unit, is_relative=True) if is_small else self.unit
+
+    @property
     def value(self) -> float:
         """In SI, read as a level: 59 degF is 288.15 K."""
         return self.number * self.unit.factor + self.unit.offset
@@ -123,7 +159,11 @@ def _registry() -> Any:  # noqa: ANN401 - pint's generics differ between its rel
 def parse_unit(text: str) -> Unit:
     if text in _TRAPS:
         raise UnitError(f'"{text}" is not a temperature unit. Did you mean "{_TRAPS[text]}"?')
-    spelling = _SPELLINGS.get(text, text)
+    if _PER_MINUTE.fullmatch(text):
+        return parse_unit("rpm")
+    if datum := _DATUM.fullmatch(text):
+        return replace(parse_unit(datum[1]), text=text, is_relative=(datum[2] or datum[3]) in "gd")
+    spelling = _BARE_POWER.sub(r"\1^\2", _SPELLINGS.get(text, text))
     if spelling in COMMON_UNITS:
         return Unit(text, *COMMON_UNITS[spelling])
     return resolve_with_pint(text, spelling)
@@ -140,9 +180,13 @@ def resolve_with_pint(text: str, spelling: str) -> Unit:
         factor = float((registry.Quantity(1.0, unit) - zero).to_base_units().magnitude)
     except Exception:  # noqa: BLE001 - pint's parser raises many unrelated types
         raise _unknown_unit(text) from None
+    dimension = tuple(sorted(unit.dimensionality.items()))
+    if offset and dimension != parse_unit("K").dimension:
+        cause = "is logarithmic, so its mean and S would mislead"
+        raise UnitError(f'"{text}" {cause}. Use a linear unit, or none to take it as a number.')
     if not 0 < factor < math.inf:
         raise _unknown_unit(text)
-    return Unit(text, factor, offset, tuple(sorted(unit.dimensionality.items())))
+    return Unit(text, factor, offset, dimension, text.startswith(("delta_", "Δ")))
 
 
 def si_unit(dimension: Dimension) -> Unit:
@@ -177,6 +221,7 @@ def parse_like(written: str | float, unit: Unit, what: str) -> Quantity:
             f'"{written}" is {quantity.unit.describe()}, but {what} is {unit.describe()}. '
             f"Use {unit.alternatives()}."
         )
+    quantity.unit.require_same_count(unit)
     return quantity
 
 

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from config.document import Document
 from config.errors import InputError, unknown
 from config.formula import Formula
 from config.groups import resolve_group
-from config.limits import parse_limit, parse_percent
+from config.limits import parse_level, parse_limit, parse_percent
 from config.parameter import ElementalBias
 from config.parameters import resolve_bias
-from config.quantities import Quantities
+from config.quantities import Quantities, unit_in_formulas
 from config.schema import CellFile, WatchSection
-from config.units import Unit, parse_like, parse_unit, si_unit
+from config.units import Unit, parse_unit
 from config.watch import Agreement, Bounds, FlightValue, Rule, Spread, Target, Watch
 
 # For each kind: the keys that say what is watched, of which it needs one, and its other keys.
@@ -62,7 +63,15 @@ class _WatchReader:
         rules = {"spread": self._spread, "target": self._target, "bounds": self._bounds}
         rule, unit = rules.get(section.kind, self._agreement)()
         points = None if section.points is None else tuple(section.points)
-        reference = self._reference(rule)
+        reference = self._reference()
+        is_of_flight = isinstance(rule, Target) and isinstance(rule.value, str)
+        if (
+            self.unit.is_relative
+            and not self._formula
+            and (isinstance(rule, Spread) or is_of_flight)
+        ):
+            cause = f'"{self.unit.text}" is a difference. Name the parameter to add as "reference".'
+            raise self._error("channels", cause)
         return Watch(self._name, rule, unit, self._columns, reference, self._formula, points)
 
     def _check_keys(self) -> None:
@@ -75,20 +84,39 @@ class _WatchReader:
 
     def _read_subject(self) -> Unit:
         section, channels = self._section, self._quantities.channels
-        named = {name: each.unit for name, each in self._parameters.items()}
+        named = {name: unit_in_formulas(each) for name, each in self._parameters.items()}
         if section.channels is not None:
             with self._document.at(*self._keys, "channels"):
                 self._columns = resolve_group(section.channels, channels)
-            return channels[self._columns[0]].unit
+            return self._with_reference(channels[self._columns[0]].unit)
         if section.formula is None:
             return self._compared(named | {r.name: r.unit for r in self._quantities.results})
         with self._document.at(*self._keys, "formula"):
             self._formula = formula = Formula.parse(section.formula)
             known = {channel.name: channel.unit for channel in channels} | named
-            dimension = formula.dimension({name: unit.dimension for name, unit in known.items()})
+            unit = formula.unit(known)
         direct = set(formula.names) - set(named)
         self._columns = tuple(c for c, channel in enumerate(channels) if channel.name in direct)
-        return si_unit(dimension)
+        # What is made of per cents is thought of in per cent, so a bare bound is a slip there too.
+        in_percent = not unit.dimension and {known[n].factor for n in formula.names} == {0.01}
+        return parse_unit("%") if in_percent else unit
+
+    def _with_reference(self, unit: Unit) -> Unit:
+        """A difference and its reference make a level."""
+        name = self._reference()
+        if name is None:
+            return unit
+        if name not in self._parameters:
+            raise self._error("reference", unknown("parameter", name, self._parameters))
+        added = unit_in_formulas(self._parameters[name])
+        if added.dimension != unit.dimension:
+            raise self._error("reference", f"{name} is not {unit.describe()}.")
+        if unit.offset and not added.is_relative:
+            cause = "this adds two temperatures. Give differences in K, delta_degC or delta_degF."
+            raise self._error("reference", cause)
+        with self._document.at(*self._keys, "reference"):
+            added.require_same_count(unit)
+        return replace(unit, is_relative=unit.is_relative and added.is_relative)
 
     def _compared(self, units: Mapping[str, Unit]) -> Unit:
         names = self._section.between or []
@@ -100,28 +128,21 @@ class _WatchReader:
             if units[name].dimension != units[names[0]].dimension:
                 first, other = units[names[0]].describe(), units[name].describe()
                 raise self._error("between", f"{names[0]} is {first} but {name} is {other}.")
+            with self._document.at(*self._keys, "between"):
+                units[name].require_alike(units[names[0]])
         return units[names[0]]
 
-    def _reference(self, rule: Rule) -> str | None:
+    def _reference(self) -> str | None:
         """Spreads and targets are of absolute values, so the model's own reference is added."""
         name = self._section.reference
-        if name is not None:
-            if self._formula:
-                raise self._error("reference", "add the reference in the formula itself.")
-            if name not in self._parameters:
-                raise self._error("reference", unknown("parameter", name, self._parameters))
-            if self._parameters[name].unit.dimension != self.unit.dimension:
-                raise self._error("reference", f"{name} is not {self.unit.describe()}.")
-        if name is not None or self._formula or not isinstance(rule, Spread | Target):
+        if name is not None and self._formula:
+            raise self._error("reference", "add the reference in the formula itself.")
+        if name is not None or self._formula or self._section.kind not in ("spread", "target"):
             return name
         model = self._quantities.model
         for difference, reference in model.references.items() if model else ():
             if set(self._columns).intersection(self._parameters[difference].columns):
                 return reference
-        needs_level = isinstance(rule, Spread) or isinstance(rule.value, str)
-        if needs_level and self.unit.is_relative:
-            cause = f'"{self.unit.text}" is a difference. Name the parameter to add as "reference".'
-            raise self._error("channels", cause)
         return None
 
     def _spread(self) -> tuple[Rule, Unit]:
@@ -147,17 +168,28 @@ class _WatchReader:
         for name, si in _FLIGHT_VALUES.items():
             if written == name:
                 self.unit.require(si)
+                self._require_flight(
+                    ("altitude",) if name == "ambient_pressure" else ("altitude", "mach")
+                )
                 return name
         if isinstance(written, str) and written[:1].isalpha():
             raise ValueError(unknown("target", written, _FLIGHT_VALUES))
-        return parse_like(written, self.unit, "what is watched").value
+        return parse_level(written, self.unit, "what is watched").value
+
+    def _require_flight(self, keys: tuple[str, ...]) -> None:
+        """Left out, they would stand for sea level and rest."""
+        points = [self._points[name] for name in self._section.points or self._points]
+        aimless = [point for point in points if self._name not in point.targets]
+        if not points or any(getattr(point, key) is None for point in aimless for key in keys):
+            needed = " and ".join(f'"{key}"' for key in keys)
+            raise ValueError(f"this needs {needed} in each [points.NAME] where it applies.")
 
     def _bounds(self) -> tuple[Rule, Unit]:
         bounds, unit = {"min": -math.inf, "max": math.inf}, None
         for key, written in (("min", self._section.min), ("max", self._section.max)):
             if written is not None:
                 with self._document.at(*self._keys, key):
-                    bound = parse_like(written, self.unit, "what is watched")
+                    bound = parse_level(written, self.unit, "what is watched")
                 bounds[key], unit = bound.value, bound.unit
         if unit is None:
             raise self._error("", 'give "min", "max" or both.')

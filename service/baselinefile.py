@@ -112,6 +112,7 @@ def _entry_for(path: Path, file: BaselineFile, channel: Channel) -> _Entry:
         theirs = parse_unit(entry.unit)
         if theirs.dimension != ours.dimension:
             raise UnitError(f'"{entry.unit}" cannot be converted to the channel\'s "{ours.text}".')
+        theirs.require_same_count(ours)
     except UnitError as error:
         raise InputError.at(path, f"channel {channel.name}", str(error)) from None
     scale, shift = theirs.factor / ours.factor, (theirs.offset - ours.offset) / ours.factor

@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from config.cell import Cell
 from config.channel import Channel
 from config.columns import Column
 from config.errors import InputError, unknown
-from config.headings import find_unit, fold, split_brackets
+from config.headings import as_force, find_unit, fold, split_brackets
 from config.quoting import quoted
 from config.table import Table
 from config.units import Unit
 
-_ANGLES = re.compile(r"rpm|rps|rev|rad|deg|^r ?/", re.I)
 _REMEDY = "Correct the heading or the channel table."
 
 
@@ -32,7 +32,9 @@ class Match:
     offset: float = 0.0
 
 
-def match_channels(table: Table, channels: Sequence[Channel]) -> list[Match]:
+def match_channels(table: Table, cell: Cell) -> list[Match]:
+    channels, absolute = cell.channels, cell.model.absolute if cell.model else ()
+    levels = {c for each in cell.parameters if each.name in absolute for c in each.columns}
     names = [channel.name for channel in channels]
     given = {name: table.chosen(column, "--column") for name, column in table.options.columns}
     for name in given.keys() - names:
@@ -49,7 +51,7 @@ def match_channels(table: Table, channels: Sequence[Channel]) -> list[Match]:
             (column, unit), twins = found[0], tuple(twin for twin, _ in found[1:])
             if any(other != unit for _, other in found):
                 raise twins_differ(table, table.header_line, channel.name, column, twins[0])
-            conversion = _conversion(table, column, unit, channel)
+            conversion = _conversion(table, column, unit, channel, is_level=place in levels)
             matches.append(Match(place, column, twins, unit, *conversion))
     return matches
 
@@ -108,12 +110,13 @@ def _squeeze(name: str) -> str:
 
 
 def _conversion(
-    table: Table, column: Column, written: str | None, channel: Channel
+    table: Table, column: Column, written: str | None, channel: Channel, *, is_level: bool
 ) -> tuple[float, float]:
     wanted = channel.unit
     if written in (None, "", "-", wanted.text):
         return 1.0, 0.0
     unit = find_unit(written or "")
+    unit = as_force(unit) if wanted.measures("N") else unit
     if unit is None or unit.dimension != wanted.dimension:
         # A header in capitals; or a plain number's unit that is no physical one, such as "codes".
         if fold(written or "") == fold(wanted.text) or (unit is None and not wanted.text):
@@ -121,7 +124,7 @@ def _conversion(
         cause = f"{quoted(written or '')} is {unit.describe() if unit else 'not a known unit'}"
     elif (find_unit(wanted.text) or wanted).text == unit.text:
         return 1.0, 0.0
-    elif reason := _unconvertible(unit, wanted):
+    elif reason := _unconvertible(unit, wanted, is_level=is_level):
         cause = f'"{written}" {reason}'
     else:
         relative = unit.is_relative or wanted.is_relative
@@ -131,12 +134,12 @@ def _conversion(
     raise table.error(table.header_line, column, f"{cause}, but {channel.name} {has}. {_REMEDY}")
 
 
-def _unconvertible(unit: Unit, wanted: Unit) -> str | None:
-    if "psia" in (unit.text, wanted.text) and (unit.is_relative or wanted.is_relative):
+def _unconvertible(unit: Unit, wanted: Unit, *, is_level: bool) -> str | None:
+    """A logger writes degC over a difference too, so only a pressure's datum is trusted."""
+    says_level = unit.measures("Pa") and (unit.is_absolute or wanted.is_absolute)
+    if (is_level or says_level) and (unit.is_relative or wanted.is_relative):
         return "is on another datum"
     # Hz may count turns, radians or a pick-up's pulses.
-    if unit.measures("1/s") and bool(_ANGLES.search(unit.text)) != bool(
-        _ANGLES.search(wanted.text)
-    ):
+    if unit.measures("1/s") and unit.has_angle != wanted.has_angle:
         return "converts only with the pulses a turn"
     return None

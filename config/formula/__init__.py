@@ -4,7 +4,7 @@ They work in SI, and know nothing of cells.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -12,9 +12,10 @@ import numpy as np
 from config.formula.dimensions import dimension_of
 from config.formula.evaluation import evaluate, names_in_use
 from config.formula.functions import Numbers as Numbers
+from config.formula.senses import Senses
 from config.formula.syntax import Choice, Name, Node, children, parse
 from config.formula.syntax import FormulaError as FormulaError
-from config.units import Dimension
+from config.units import Dimension, Unit, si_unit
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +36,15 @@ class Formula:
     def dimension(self, known: Mapping[str, Dimension]) -> Dimension:
         """Raises FormulaError for an unknown name, or for terms that do not fit together."""
         return dimension_of(self.tree, known)
+
+    def unit(self, known: Mapping[str, Unit]) -> Unit:
+        """In SI. Beyond `dimension`, it tells a difference from a temperature, and rpm from Hz."""
+        unit = si_unit(self.dimension({name: each.dimension for name, each in known.items()}))
+        senses = Senses({name: known[name] for name in self.names})
+        senses.check(self.tree)
+        if unit.measures("1/s") and senses.angles(self.tree) > 0:
+            return replace(unit, text="rad/s")
+        return replace(unit, is_relative=unit.measures("K") and senses.levels(self.tree) < 0.5)
 
     def evaluate(self, values: Mapping[str, Numbers]) -> Numbers:
         """Element by element, and NaN where it is undefined. With no names it gives one number.

@@ -7,7 +7,7 @@ from pathlib import Path
 from acquisition.datafile import DataFile
 from acquisition.files.timecolumn import find_time
 from config.formats import open_table
-from config.headings import find_unit
+from config.headings import as_force, find_unit
 from config.quoting import listed
 from config.reading import ReadOptions
 from service.init.draft import DraftSource, draft_cell, draft_files
@@ -27,6 +27,9 @@ def source_of_file(path: Path, reading: ReadOptions) -> DraftSource:
     for column in table.columns:
         if column.kind == "number" and column.is_named and column not in aside:
             unit = find_unit(column.unit or "")
+            if as_force(unit) != unit:
+                _log.warning("%s: took %s as lbf. For a mass, write lbm.", path, column.heading)
+                unit = as_force(unit)
             units.setdefault(column.name, unit.text if unit else "")
             unknown += [] if unit else [f"{column.name} ({column.unit})"]
     if not units:

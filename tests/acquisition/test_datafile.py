@@ -208,6 +208,10 @@ def test_no_row_is_dropped_silently(read):
         ("K", "FM (C)", 20, 293.15),
         ("delta_degC", "FM [degF]", 9, 5),
         ("rpm", "FM [1/min]", 9000, 9000),
+        ("1/min", "FM [rad/s]", np.pi, 30),
+        ("N", "FM (lbs)", 1000, 4448.2216152605),
+        ("N", "FM [Da N]", 2, 20),
+        ("kPa", "FM [bar(a)]", 2, 200),
         ("daN", "FM [mN]", 9.9e37, np.nan),
         ("daN", "FM [N]", 3276.8, np.nan),
     ],
@@ -225,12 +229,21 @@ def test_another_unit_is_converted(read, unit, heading, written, expected):
         ("daN", "time,FM (blips)", '"blips" is not a known unit'),
         ("daN", "time,FM\ns,blips", '"blips" is not a known unit'),
         ("psia", "time,FM [psig]", "another datum"),
+        ("barg", "time,FM [kPa(a)]", "another datum"),
+        ("1/min", "time,FM [Hz]", "pulses a turn"),
         ("rpm", "time,FM [Hz]", "pulses a turn"),
     ],
 )
 def test_a_unit_that_cannot_be_converted_is_never_ignored(read, unit, header, message):
     with pytest.raises(InputError, match=f"line 1, column FM.*{message}"):
         read(f"{header}\n0,1\n", cell_from("", f"name,source,unit\nFM,daq,{unit}\n"))
+
+
+def test_a_gauge_pressure_feeds_a_difference_but_no_absolute_parameter(read, reference):
+    with pytest.raises(InputError, match=r"column PREF.*another datum"):
+        read("time,PREF [psig]\n0,14\n", reference)
+    data, (frames,) = read("time,PT0_1 [barg]\n0,-0.6\n", reference)
+    assert frames.values[0, data.columns] == pytest.approx(-60)
 
 
 def test_it_says_what_it_assumed_and_skipped(read):

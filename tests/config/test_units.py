@@ -1,3 +1,5 @@
+from dataclasses import astuple
+
 import pytest
 
 from config.common_units import COMMON_UNITS
@@ -28,6 +30,21 @@ from config.units import UnitError, parse_quantity, parse_unit, resolve_with_pin
         ("1 ft*lbf/(lbm*degR)", 5.380320),
         ("287 J/(kg*degC)", 287),
         ("60 r/min", 6.283185),
+        ("60 1/min", 6.283185),
+        ("60 min^-1", 6.283185),
+        ("60 U/min", 6.283185),
+        ("3600 m3/h", 1),
+        ("2 N/m2", 2),
+        ("1 kgf/cm2", 98066.5),
+        ("1 Mpa", 1e6),
+        ("1 MPA", 1e6),
+        ("1 bara", 1e5),
+        ("1 barg", 1e5),
+        ("1 kPa(a)", 1e3),
+        ("1 kPa abs", 1e3),
+        ("1 kp", 9.80665),
+        ("2 牛", 2),
+        ("1 mmH2O", 9.80665),
         (1.4, 1.4),
     ],
 )
@@ -54,4 +71,10 @@ def test_a_doubtful_number_is_refused(written):
 
 @pytest.mark.parametrize("text", COMMON_UNITS)
 def test_a_common_unit_is_as_pint_has_it(text):
-    assert parse_unit(text) == resolve_with_pint(text, text)
+    assert astuple(parse_unit(text))[:4] == astuple(resolve_with_pint(text, text))[:4]
+
+
+@pytest.mark.parametrize("text", ["dB", "dBm", "Np"])
+def test_a_logarithmic_unit_is_refused(text):
+    with pytest.raises(UnitError, match="logarithmic"):
+        parse_unit(text)

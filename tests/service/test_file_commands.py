@@ -180,7 +180,7 @@ def test_init_copies_an_example_and_replaces_nothing_unasked(tmp_path):
 
 @pytest.mark.parametrize(("rate", "frame_rate"), [(0.5, 0.5), (5, 5), (25, 5)])
 def test_init_from_a_file_gives_a_cell_that_judges_it(tmp_path, rate, frame_rate):
-    header = ';Zeit [s];推力 [lbf];"=T; ""in"" (deg C)";#2;N [codes];ok\n'
+    header = ';Zeit [s];推力 [lbs];"=T; ""in"" (deg C)";#2;N [codes];ok\n'
     noise = np.random.default_rng(2).normal(size=int(130 * rate)).round(4)
     rows = (f"{n};{n / rate};{x};{x};{x};{x};true\n" for n, x in enumerate(noise))
     data = tmp_path / "data.csv"
