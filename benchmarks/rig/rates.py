@@ -9,9 +9,9 @@ import msgspec
 import numpy as np
 
 from benchmarks.rig.cells import BLOCK, Plant
-from benchmarks.rig.processes import SPAWN, peer, serving
+from benchmarks.rig.processes import SPAWN, peer, serving, wait_until
 from benchmarks.rig.results import require_same
-from benchmarks.rig.stream import A_FRAME, REAL_TIME, Daq, Outlet
+from benchmarks.rig.stream import A_FRAME, Daq, Send
 
 _TRIAL = 2.0  # s
 _GRACE = 0.1  # s after a trial's end by which all of it must have been taken
@@ -44,21 +44,17 @@ class Tally(ctypes.Structure):
         self.blocks += 1
 
 
-def bare_rate(
-    plant: Plant, outlet: Outlet, script: Callable[[int, Tally], None], port: int
-) -> float:
-    tally, daq = SPAWN.RawValue(Tally), Daq(plant, outlet)
+def bare_rate(plant: Plant, send: Send, script: Callable[[int, Tally], None], port: int) -> float:
+    tally, daq = SPAWN.RawValue(Tally), Daq(plant, send)
     with peer(script, port, tally):
-        outlet.await_subscriber()
-        daq.publish(round(REAL_TIME))
-        _settled(lambda: tally.blocks)
+        _introduce(daq, lambda: tally.blocks)
         require_same([tally.reading], [daq.latest(1)[-1, -1]])
         return _highest(daq, lambda: tally.blocks)
 
 
-def service_rate(plant: Plant, outlet: Outlet) -> float:
+def service_rate(plant: Plant, send: Send) -> float:
     """A block counts once it has been judged, and none does if the disk has fallen behind."""
-    daq, window = Daq(plant, outlet), plant.cell.window.length * A_FRAME // BLOCK
+    daq, window = Daq(plant, send), plant.cell.window.length * A_FRAME // BLOCK
     with serving(plant) as served:
 
         def taken() -> int:
@@ -67,13 +63,24 @@ def service_rate(plant: Plant, outlet: Outlet) -> float:
             shortfall = source["dropped"] + state["run"]["unsaved_frames"]
             return int(source["messages"] - shortfall)
 
-        outlet.await_subscriber()
-        daq.publish(window, _FIRST_RATE / 4)
+        # The verdict is refreshed at every second block.
+        daq.publish(window + _introduce(daq, taken) % 2, _FIRST_RATE / 4)
         _settled(taken)
         frames = daq.latest(window).reshape(plant.cell.window.length, A_FRAME, -1).mean(axis=1)
         ours = [[each["mean"], each["s"]] for each in served.state()["channels"].values()]
         require_same(ours, np.transpose([frames.mean(axis=0), frames.std(axis=0, ddof=1)]))
         return _highest(daq, taken)
+
+
+def _introduce(daq: Daq, taken: Callable[[], int]) -> int:
+    """Sends until the subscriber has come."""
+
+    def is_heard() -> bool:
+        daq.publish(1)
+        return taken() > 0
+
+    wait_until(is_heard, pause=0.1)
+    return _settled(taken)
 
 
 def _highest(daq: Daq, taken: Callable[[], int]) -> float:

@@ -22,17 +22,20 @@ _LOOP = 37  # different blocks, sent over and over
 _PATIENCE = 60  # s for a subscriber to come
 
 
+Send = Callable[[bytes], object]
+
+
 @dataclass(frozen=True, slots=True)
 class Outlet:
-    send: Callable[[bytes], object]
+    send: Send
     await_subscriber: Callable[[], object]
 
 
 class Daq:
     """Sends float32 blocks. It does as little as it can, since it shares the machine."""
 
-    def __init__(self, plant: Plant, outlet: Outlet) -> None:
-        self.sent, self._send = 0, outlet.send
+    def __init__(self, plant: Plant, send: Send) -> None:
+        self.sent, self._send = 0, send
         self._blocks = plant.noise(_LOOP * BLOCK, A_FRAME).astype("<f4").reshape(_LOOP, BLOCK, -1)
         names = msgspec.msgpack.encode([channel.name for channel in plant.cell.channels])
         self._fixed = {"source": "daq", "dt": 1 / RATE, "dtype": "<f4"}
@@ -68,8 +71,8 @@ def zmq_outlet(port: int) -> Iterator[Outlet]:
 
 
 @contextmanager
-def mqtt_outlet(port: int) -> Iterator[Outlet]:
-    """At QoS 0. A broker does not tell of subscribers, so each is given two seconds."""
+def mqtt_sender(port: int) -> Iterator[Send]:
+    """At QoS 0."""
     client = Client(CallbackAPIVersion.VERSION2)
     client.connect(HOST, port, keepalive=600)
 
@@ -79,6 +82,6 @@ def mqtt_outlet(port: int) -> Iterator[Outlet]:
             client.loop()
 
     try:
-        yield Outlet(send, lambda: time.sleep(2))
+        yield send
     finally:
         client.disconnect()

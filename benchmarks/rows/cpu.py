@@ -46,7 +46,7 @@ def measure(folder: Path) -> Iterator[Comparison]:
     ):
         outlet.await_subscriber()
         outlet.await_subscriber()
-        daq = Daq(plant, outlet)
+        daq = Daq(plant, outlet.send)
         daq.publish(round(WINDOW * REAL_TIME), 2 * REAL_TIME)
         if not answers.poll(30):
             raise TimeoutError("the plain script gave no figures")

@@ -29,7 +29,7 @@ def measure(folder: Path) -> Iterator[Figure]:
     plant, what = large_plant(folder, f"tcp://{HOST}:{port}", seconds=WINDOW), "Memory, large cell"
     with zmq_outlet(port) as outlet, serving(plant) as served:
         outlet.await_subscriber()
-        daq = Daq(plant, outlet)
+        daq = Daq(plant, outlet.send)
         yield Figure(f"{what}, {WINDOW} s window, first 70 s", highest_while(served, daq, 70))
         yield Figure("The same, up to 700 s", highest_while(served, daq, 630))
         served.start_recording()

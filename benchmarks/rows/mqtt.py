@@ -11,7 +11,7 @@ from benchmarks.rig.cells import large_plant
 from benchmarks.rig.processes import running
 from benchmarks.rig.rates import Tally, bare_rate, service_rate
 from benchmarks.rig.results import Comparison, Goal
-from benchmarks.rig.stream import HOST, TOPIC, mqtt_outlet
+from benchmarks.rig.stream import HOST, TOPIC, mqtt_sender
 from service.demo import free_ports
 
 
@@ -33,7 +33,7 @@ def measure(folder: Path) -> Iterator[Comparison]:
     config = folder / "mosquitto.conf"
     config.write_text(f"listener {port} {HOST}\nallow_anonymous true\nlog_dest none\n")
     plant = large_plant(folder, f"mqtt://{HOST}:{port}/{TOPIC}")
-    with running(port, program, "-c", config), mqtt_outlet(port) as outlet:
-        ours, theirs = service_rate(plant, outlet), bare_rate(plant, outlet, bare_subscriber, port)
+    with running(port, program, "-c", config), mqtt_sender(port) as send:
+        ours, theirs = service_rate(plant, send), bare_rate(plant, send, bare_subscriber, port)
     goal = Goal(0.5, 0.8, "{:.0%} of its rate")
     yield Comparison("Highest rate over MQTT", "Bare aiomqtt loop", ours, theirs, "blocks/s", goal)

@@ -24,6 +24,9 @@ def measure(folder: Path) -> Iterator[Comparison]:
     (port,) = free_ports(1)
     plant = large_plant(folder, f"tcp://{HOST}:{port}")
     with zmq_outlet(port) as outlet:
-        ours, theirs = service_rate(plant, outlet), bare_rate(plant, outlet, bare_loop, port)
+        ours, theirs = (
+            service_rate(plant, outlet.send),
+            bare_rate(plant, outlet.send, bare_loop, port),
+        )
     goal = Goal(0.1, 0.25, "{:.0%} of its rate")
     yield Comparison("Highest rate over ZeroMQ", "Bare pyzmq loop", ours, theirs, "blocks/s", goal)
