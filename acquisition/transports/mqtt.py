@@ -4,11 +4,12 @@ import asyncio
 import logging
 from collections.abc import Callable, Collection, Coroutine, Iterator
 from contextlib import AsyncExitStack, suppress
+from itertools import count
 
 import aiomqtt
 
 from acquisition.transports.credentials import CredentialError, read_login
-from acquisition.transports.listener import Watcher
+from acquisition.transports.listener import BYTES_A_TURN, MESSAGES_A_TURN, Watcher
 from acquisition.transports.mqtt_errors import explain_refusal
 from config.access import OPEN_ACCESS, MqttAccess
 from config.address import MqttAddress
@@ -26,10 +27,23 @@ _client_log.disabled = True
 
 
 class Client(aiomqtt.Client):
-    def backlog(self) -> Iterator[aiomqtt.Message]:
-        """`messages` gives one in three turns of the loop, but one can arrive in every turn."""
-        while not self._queue.empty():
-            yield self._queue.get_nowait()
+    def backlog(self, first: aiomqtt.Message) -> Iterator[aiomqtt.Message]:
+        """`messages` gives one in three turns of the loop, and aiomqtt reads only one a turn."""
+        yield first
+        size = len(first.payload)
+        for taken in count(1):
+            if self._queue.empty() and taken < MESSAGES_A_TURN and size < BYTES_A_TURN:
+                self._read()
+            if self._queue.empty():
+                return
+            yield (message := self._queue.get_nowait())
+            size += len(message.payload)
+
+    def _read(self) -> None:
+        try:
+            self._client.loop_read()
+        except Exception as error:  # as in aiomqtt's own reader, it costs only the connection
+            raise aiomqtt.MqttError(str(error)) from error
 
 
 async def subscribe_topics(
@@ -49,7 +63,7 @@ async def subscribe_topics(
             if refused:
                 unheard.cancel()
             async for first in client.messages:
-                for message in (first, *client.backlog()):
+                for message in client.backlog(first):
                     # The broker's copy of an old message is not live data.
                     if not message.retain and message.topic.value in topics:
                         unheard.cancel()

@@ -7,7 +7,7 @@ import zmq.asyncio
 from zmq.utils.monitor import parse_monitor_message
 
 from acquisition.transports.credentials import CredentialError, curve_options
-from acquisition.transports.listener import POLL_INTERVAL, Listener
+from acquisition.transports.listener import BYTES_A_TURN, MESSAGES_A_TURN, POLL_INTERVAL, Listener
 from acquisition.wire import MAX_MESSAGE_BYTES
 from config.address import ZmqAddress
 from config.catalogue import Phrase, say
@@ -38,7 +38,6 @@ _EVENTS = (
     | zmq.EVENT_DISCONNECTED
 )
 _RETRY = 0.1  # s
-_MESSAGES_A_TURN, _BYTES_A_TURN = 200, 2**18
 
 
 async def subscribe_zmq(address: ZmqAddress, listener: Listener) -> None:
@@ -109,15 +108,14 @@ def _hand_on_first(socket: zmq.Socket[bytes], listener: Listener) -> None:
 
 
 def _hand_on_waiting(socket: zmq.Socket[bytes], listener: Listener) -> None:
-    """Many to a turn of the loop, or whatever lengthens turns would throttle the source."""
     size = 0
-    for _ in range(_MESSAGES_A_TURN):
+    for _ in range(MESSAGES_A_TURN):
         try:
             payload = socket.recv_multipart(zmq.NOBLOCK)[-1]
         except zmq.Again:
             return
         listener.on_payload(payload)
-        if (size := size + len(payload)) >= _BYTES_A_TURN:
+        if (size := size + len(payload)) >= BYTES_A_TURN:
             return
 
 

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 from contextlib import asynccontextmanager
+from itertools import pairwise
 
 import aiomqtt
 import pytest
@@ -188,6 +189,21 @@ def test_mqtt_loses_nothing_of_a_backlog_longer_than_its_queue():
         return inbox.payloads
 
     assert play(scenario) == payloads
+
+
+def test_mqtt_takes_many_of_a_backlog_in_one_turn_of_the_loop():
+    backlog = b"\x30\x04\x00\x01tx" * 1000
+
+    async def scenario():
+        async with scripted_broker(0, backlog) as address, subscribed(address) as inbox:
+            counts = [0]
+            async with asyncio.timeout(30):
+                while counts[-1] < 1000:
+                    await asyncio.sleep(0)
+                    counts.append(len(inbox.payloads))
+        return {later - earlier for earlier, later in pairwise(counts)}
+
+    assert max(play(scenario)) == 200
 
 
 def test_a_zeromq_backlog_beyond_the_queues_size_waits_with_the_publisher(monkeypatch):
