@@ -14,6 +14,7 @@ import msgspec
 
 from acquisition.datafile import DataFile
 from acquisition.frames import Frames
+from config.catalogue import say
 from config.cell import Cell
 from config.errors import InputError
 from monitors.baseline import Baseline, BaselineRecorder
@@ -25,6 +26,8 @@ from service.baselinefile import SUFFIX, encode_baseline, open_baseline_file, re
 from service.errand import Errands
 from service.settings import baseline_from
 from service.station import Station
+
+_CAPTURED = "live data"
 
 
 @dataclass(slots=True)
@@ -66,7 +69,11 @@ class Baselines:
         if not isinstance(draft := self._pending, _Draft):
             return None
         cell = replace(self._station.judge.terms, point=draft.point).amend(self._cell)
-        named = {"origin": draft.baseline.origin, "point": draft.point, "notes": draft.notes}
+        named = {
+            "origin": _spoken(draft.baseline.origin),
+            "point": draft.point,
+            "notes": draft.notes,
+        }
         return named | assess_baseline(cell, draft.baseline)
 
     def files(self) -> list[Record]:
@@ -79,7 +86,8 @@ class Baselines:
                 listed.append({"file": path.name, "error": str(error)})
                 continue
             frames = max((each.n for each in file.channels.values()), default=0)
-            about = {key: getattr(file, key) for key in ("cell", "origin", "point", "who", "when")}
+            about = {key: getattr(file, key) for key in ("cell", "point", "who", "when")}
+            about["origin"] = _spoken(file.origin)
             listed.append({"file": path.name, "error": None, "frames": frames, **about})
         return listed
 
@@ -98,7 +106,7 @@ class Baselines:
         """What has been captured so far becomes the draft."""
         if not isinstance(capture := self._pending, _Capture):
             raise RefusedError("not_capturing")
-        baseline, seconds = capture.recorder.finish("live data"), self._cell.window.time_of
+        baseline, seconds = capture.recorder.finish(_CAPTURED), self._cell.window.time_of
         if span := capture.span:
             baseline = msgspec.structs.replace(
                 baseline, start=seconds(span[0]), end=seconds(span[-1])
@@ -188,6 +196,10 @@ class Baselines:
             return partial.replace(path)
         except OSError as error:
             raise InputError.at(path, None, f"cannot be written: {error.strerror}.") from None
+
+
+def _spoken(origin: str) -> str:
+    return say("service.captured") if origin == _CAPTURED else origin
 
 
 def _read_upload(path: Path, cell: Cell) -> tuple[Baseline, list[str]]:

@@ -14,8 +14,6 @@ from dashboard.port import Service
 from service.exposure import LOOPBACK, Exposure
 from service.listener import ImpatientProtocol, Listener
 
-__all__ = ["LOOPBACK", "Web"]
-
 _log = logging.getLogger(__name__)
 
 

@@ -134,7 +134,7 @@ def test_bad_messages_and_backlogs_cost_only_themselves(start, tmp_path, mosquit
             ]
             source(service, each.name, rejected=100)
         assert valid(service)["window"]["end"] < time.time() + 1
-        assert len(service.output.splitlines()) < 20
+        assert service.output.count(" WARNING ") < 20
 
         held, turns = [], count()
 

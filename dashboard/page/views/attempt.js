@@ -54,6 +54,7 @@ function describe(cell, detail) {
   return [
     advice[0] && h("p", {}, advice[0].message),
     detail.reasons && reasonList(detail),
+    detail.results && ending !== "full" && h("p", "note", t("partial_figures")),
     detail.results && resultTable(detail),
     facts([
       ["taken", `${t(`taken_${taken}`)} · ${t(`ending_${ending}`)}`],
@@ -66,7 +67,7 @@ function describe(cell, detail) {
       ["limits", amendments.map(describeAmendment).join(" ") || t("as_in_cell_file")],
       ["excluded_title", listOf(exclusions.map(({ channel, reason }) => `${channel} (${reason})`))],
     ]),
-    detail.channels && channelTable(cell, detail, MOST_CHANNELS),
+    ending === "full" && channelTable(cell, detail, MOST_CHANNELS),
   ];
 }
 

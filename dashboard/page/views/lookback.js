@@ -16,7 +16,7 @@ const past = new Resource();
 // Kept through every redraw, so that a drag is not cut short.
 const slider = h("input", { type: "range", step: 1, oninput: () => moveTo(slider.valueAsNumber) });
 const chart = h("div", "chart");
-/** @type {{file: string, time: number | null, channel: string | null}} */
+/** @type {{file: string, time: number | null, channel: string | null, blamed?: string | undefined}} */
 let place = { file: "", time: null, channel: null };
 
 /** @param {RunOverview} run */
@@ -29,7 +29,7 @@ export function showLookBack(run) {
   }
   if (place.file !== file) place = { file, time: null, channel: null };
   const time = (place.time ??= end);
-  const channel = place.channel ?? cell.channels[0]?.name;
+  const channel = place.channel ?? place.blamed ?? cell.channels[0]?.name;
   Object.assign(slider, {
     min: Math.floor(start),
     max: Math.ceil(end),
@@ -42,6 +42,8 @@ export function showLookBack(run) {
     time: Math.max(time, start),
     channel,
   });
+  place.blamed =
+    window?.reasons.find((each) => each.subject_kind === "channel")?.subject ?? place.blamed;
   render(
     byId("moment"),
     [
