@@ -1,0 +1,68 @@
+"""Files as each format version wrote them. Never rewrite one: add the next version's beside it.
+
+The run's readings swing by 1 about 100, but for P1's by 5 in its second and third recordings. It
+has a calibration record and every kind of the director's commands, and was killed once.
+The accounts file is tried in tests/dashboard/test_access.py.
+"""
+
+import math
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from service.cli.main import app
+from service.resume import unfinished_run
+from service.runfile import open_run
+from service.settings import load_baseline
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture
+def run(tmp_path):
+    return shutil.copyfile(HERE / "run-1.sqlite", tmp_path / "run-1.sqlite")
+
+
+def test_a_run_of_format_1_opens_whole(run):
+    with open_run(run) as stored:
+        assert [channel.name for channel in stored.cell.channels] == ["P1", "P2", "推力", "FM"]
+        assert (len(stored.frame_span()), len(list(stored.commands()))) == (204, 25)
+        assert [(each.point, each.verdict, each.ending) for each in stored.recordings()] == [
+            ("max", "valid", "full"),
+            ("max", "invalid", "early"),
+            ("max", "invalid", "early"),
+            ("max", "valid", "full"),
+            ("max", "incomplete", "aborted"),
+            ("max", "incomplete", "cut_off"),
+        ]
+        _, detail = stored.recording_detail(4)
+    assert detail["results"]["F"]["value"] == pytest.approx(200)
+    assert detail["amendments"][0]["agreed_by"] == ["The director", "The customer"]
+
+
+@pytest.mark.parametrize(
+    "command", [("replay", "--verify"), ("report", "-o", "r.html"), ("export", "-o", "e.parquet")]
+)
+def test_a_run_of_format_1_serves_every_command(run, monkeypatch, command):
+    monkeypatch.chdir(run.parent)
+    done = CliRunner().invoke(app, [*command, run.name])
+    assert done.exit_code == 0, done.output
+
+
+def test_a_run_of_format_1_can_be_carried_on(run):
+    with closing(sqlite3.connect(run)) as db, db:
+        db.execute("UPDATE run SET ended = NULL")
+    with open_run(run) as stored:
+        _, monitor = unfinished_run(run.parent, stored.cell)
+    assert (monitor.judge.terms.point, len(monitor.snapshot.recordings)) == ("max", 6)
+
+
+def test_a_baseline_of_format_1_opens_whole(run):
+    with open_run(run) as stored:
+        baseline = load_baseline(HERE / "baseline-1.json", stored.cell)
+    assert (baseline.n, baseline.mean[:3]) == ((40,) * 4, (100,) * 3)
+    assert baseline.s0[:3] == pytest.approx([math.sqrt(40 / 39)] * 3)
