@@ -20,6 +20,7 @@ from config.cell import Cell
 from config.columns import Block, Column
 from config.errors import closest
 from config.formats import open_table
+from config.headings import find_unit
 from config.numerals import is_among
 from config.quoting import listed
 from config.reading import DETECT, ReadOptions
@@ -163,8 +164,20 @@ class DataFile:
             yield f"skipped columns that are not channels: {listed(unused)}"
 
     def _warnings(self, block: Block) -> Iterator[str]:
-        return resampling_notes(
-            (self._cell.channels[column].name, find_resampling(block.numbers[:_PACE_ROWS, place]))
+        channels = self._cell.channels
+        # A model knows which pressures are absolute, and those have been refused.
+        gauges = [
+            channels[match.place].name
+            for match in self._matches
+            if (unit := find_unit(match.unit or ""))
+            and unit.measures("Pa")
+            and unit.is_relative
+            and not (self._cell.model or channels[match.place].unit.is_relative)
+        ]
+        if gauges:
+            yield f"these are gauge pressures, and no ambient pressure is added: {listed(gauges)}"
+        yield from resampling_notes(
+            (channels[column].name, find_resampling(block.numbers[:_PACE_ROWS, place]))
             for place, column in enumerate(self.columns)
         )
 

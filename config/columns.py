@@ -32,6 +32,7 @@ class Column:
     """`name` is the heading less its unit, and `kind` what most of the first rows hold.
 
     `step` is the seconds between samples and `start` the first one's time, if the format says.
+    `pauses` are the seconds that the format says went unrecorded, without saying where.
     """
 
     index: int
@@ -42,6 +43,7 @@ class Column:
     notation: Notation
     step: float | None = None
     start: float = 0.0
+    pauses: float = 0.0
 
     @property
     def label(self) -> str:

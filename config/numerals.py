@@ -101,12 +101,14 @@ def spell(number: float) -> str:
     return f"{text}0" if _EITHER.fullmatch(text) else text
 
 
-def find_notations(columns: Sequence[Iterable[str]], *, commas_part_cells: bool) -> list[Notation]:
+def find_notations(columns: Sequence[Iterable[str]], separator: str) -> list[Notation]:
     """A column goes by the marks that its own numbers prove, and failing that by the file's."""
     proofs = [{mark for cell in cells if (mark := _proven_decimal(cell))} for cells in columns]
     overall = set().union(*proofs)
-    if "," not in overall:
-        fallback = Notation(".", "," if commas_part_cells else None)
+    if not overall and separator == ";":  # as those write whose point parts thousands
+        fallback = Notation(None)
+    elif "," not in overall:
+        fallback = Notation(".", "," if separator == "," else None)
     else:
         fallback = Notation(None if "." in overall else ",")
     by_count = {0: fallback, 2: Notation(None)}

@@ -163,7 +163,7 @@ class Table(ABC):
         headings: Sequence[str],
         units: Sequence[str] = (),
         *,
-        commas_part_cells: bool = False,
+        separator: str = "",
         decimal: str | None = None,
     ) -> None:
         """Make `columns` from the headings and `head`."""
@@ -173,7 +173,7 @@ class Table(ABC):
         cells = by_column(self.head, len(headings))
         decimal = decimal or {"point": ".", "comma": ",", None: None}[self.options.decimal]
         notations = [Notation.with_decimal(decimal)] * len(cells) if decimal else []
-        notations = notations or find_notations(cells, commas_part_cells=commas_part_cells)
+        notations = notations or find_notations(cells, separator)
         for index, written in enumerate(headings):
             heading = _CONTROLS.sub(" ", from_text(written[:LONGEST_HEADING])).strip()
             name, unit = split_unit(heading)

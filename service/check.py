@@ -40,9 +40,8 @@ class Check:
 
 
 def run_check(check: Check, *, as_json: bool) -> bool:
-    with warnings_gathered() as warnings:
-        with _opened(check) as case:
-            assessment = case.assess()
+    with warnings_gathered() as warnings, _opened(check) as case:
+        assessment = case.assess()
         record = assessment_record(assessment)
         means = {name: row["mean"] for name, row in record["channels"].items()}
         warn_of_extrapolation(assessment.cell, means)

@@ -92,6 +92,9 @@ class Timeline:
         if step and not (given and (step == 1 or self.table.options.time_column)):
             if not RATES[0] <= 1 / step <= RATES[1]:
                 raise self.table.error(None, None, f"its step is {step:g} s. {_COUNT_ROWS}")
+            if (pauses := max(column.pauses for column in columns)) > step:
+                cause = f"it was written in bursts, with {pauses:g} s between them in all."
+                raise self.table.error(None, None, f"{cause} Split it. {_COUNT_ROWS}")
             self.description = "time from the channels' start and step"
             start = next(column.start for column in columns if column.step)
             return Pace(nearest_rate(1 / step, window.frame_rate), start)

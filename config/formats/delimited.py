@@ -6,11 +6,22 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from config.columns import Block, Column, Row
 from config.formats.grid import HEAD_ROWS, GridTable
 from config.formats.header import Header, filled_width, uncommented
-from config.formats.lines import SEPARATORS, BrokenRow, Chunk, find_separator, split_rows
+from config.formats.lines import (
+    SEPARATORS,
+    BrokenRow,
+    Chunk,
+    find_separator,
+    separator_between,
+    split_rows,
+)
+from config.headings import fold
 from config.numerals import is_stump
 from config.reading import ReadOptions
 
 _ROWS_TO_COMPARE = 200
+_REMARKS = re.compile(
+    r"(?:comment|remark|note|event|annotation)s?|kommentar|bemerkung(?:en)?|备注|注释"
+)
 
 
 class DelimitedTable(GridTable):
@@ -24,11 +35,11 @@ class DelimitedTable(GridTable):
         super().__init__(name, options)
         self._chunks, self._is_of_text = chunks, bool(headings)
         self._first_lines = next(chunks()).text.split("\n")
-        self._separator = self._find_separator(self._first_lines[:HEAD_ROWS])
+        self._separator = self._find_separator(self._first_lines[:HEAD_ROWS], headings)
         word = next(word for word, mark in SEPARATORS.items() if mark == self._separator)
         self.assumed.append(f"{word}-separated")
         rows = split_rows(self._first_lines, 1, self._separator)
-        self._lay_out(rows, headings, commas=self._separator == ",")
+        self._lay_out(rows, headings, separator=self._separator)
         # Some programs leave off empty cells at the end of a row, but a reading is not a remark.
         valued = [column.index for column in self.columns if column.kind in ("number", "stamp")]
         self._fewest_cells = 0 if headings else max(valued, default=-1) + 1
@@ -83,10 +94,10 @@ class DelimitedTable(GridTable):
             return True
         return is_stump(last.cells[index], [row.cell(index) for row in before])
 
-    def _find_separator(self, lines: Sequence[str]) -> str:
+    def _find_separator(self, lines: Sequence[str], headings: Collection[str]) -> str:
         if self.options.separator:
             return SEPARATORS[self.options.separator]
-        separator = find_separator(lines, self.kind_of)
+        separator = separator_between(headings, lines) or find_separator(lines, self.kind_of)
         if separator is None and (line := self.options.header_line):
             return "," if "," in "".join(lines[line - 1 : line]) else " "
         if separator is None and self.options.decimal is None:
@@ -118,7 +129,23 @@ class DelimitedTable(GridTable):
         if self._separator == " " and header.units and len(units) != len(names):
             cause = "between spaces, each column needs a unit. Write - for none."
             raise self.error(header.units.line, None, cause)
+        if not self._is_of_text:
+            self._require_cells_under(header.names, names, body)
         return names, units
+
+    def _require_cells_under(self, row: Row, names: list[str], body: Sequence[Row]) -> None:
+        """A separator inside a name would put each later name over its neighbour's readings."""
+        cells, filled = max(len(each.cells) for each in body), max(map(filled_width, body))
+        bare = [name for name in names[cells:] if name and not _REMARKS.fullmatch(fold(name))]
+        # Where rows end in a separator, only the space in "Thrust, net" gives it away.
+        written = re.sub(r'"[^"]*"', "x", self._first_lines[row.line - 1]).strip()
+        spaces = set(re.findall(rf"[{self._separator}]( ?)\w", written))
+        if bare or (len(spaces) > 1 and self._separator != " " and any(names[filled:])):
+            cause = (
+                f"{len(names)} names over {filled} columns of readings. "
+                "Quote a name that holds the separator, or delete one that has no column."
+            )
+            raise self.error(row.line, None, cause)
 
     def _between_spaces(self, row: Row, names: list[str], width: int) -> list[str]:
         if len(names) > width and (not names[0] or names[0].endswith(":")):

@@ -6,8 +6,15 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from config.columns import Row
 from config.errors import InputError
-from config.formats.header import Header, HeaderFinder, filled_width, is_commented, uncommented
-from config.headings import fold, unit_in_cell
+from config.formats.header import (
+    Header,
+    HeaderFinder,
+    filled_width,
+    is_commented,
+    uncommented,
+    units_in,
+)
+from config.headings import fold
 from config.table import BLOCK_CELLS, Table
 
 HEAD_ROWS = 3000
@@ -23,7 +30,7 @@ _SUMMARY = re.compile(
 
 class GridTable(Table):
     def _lay_out(
-        self, first_rows: Iterable[Row], headings: Collection[str], *, commas: bool = False
+        self, first_rows: Iterable[Row], headings: Collection[str], separator: str = ""
     ) -> None:
         rows = self._first(first_rows)
         header = self._find_header(rows, headings)
@@ -38,7 +45,7 @@ class GridTable(Table):
         leading = [self.kind_of(row.cells[0]) for row in body]
         self._leads_with_values = 2 * leading.count("text") < len(leading) - leading.count("empty")
         self.head = [row for row in body if not self._aside(row)]
-        self._describe(names, units, commas_part_cells=commas)
+        self._describe(names, units, separator=separator)
 
     def _first(self, rows: Iterable[Row]) -> list[Row]:
         first: list[Row] = []
@@ -79,12 +86,12 @@ class GridTable(Table):
         if header.names is None:
             return [f"column {n + 1}" for n in range(header.width)], []
         names = uncommented(header.names)
-        units = uncommented(header.units).cells if header.units else []
+        units = units_in(header.units) if header.units else []
         # A last column may have no name, as long as the header has a place for it.
         width = filled_width(names)
         if all(len(row.cells) <= len(names.cells) for row in body):
             width = max([width, *map(filled_width, body)])
-        return names.cells[:width], list(map(unit_in_cell, units))
+        return names.cells[:width], units
 
     def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
         """A row with stray cells would shift the columns, so it is refused."""

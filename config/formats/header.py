@@ -9,6 +9,7 @@ from config.headings import find_unit, fold, is_time_name, split_brackets, unit_
 
 _COMMENT = re.compile(r"(?:#+|//|%(?=.))\s*")
 _RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|: ]*")
+_UNITS_LABEL = re.compile(r"(?:(?:eng\.? )?units?|eu|einheit(?:en)?|unités?|单位|單位) ?:?")
 _FEWEST_ROWS = 3  # that make a table, rather than details above one
 _MOST_HEADER_ROWS = 4
 _MODEL_ROWS = 50
@@ -45,6 +46,16 @@ def uncommented(row: Row) -> Row:
     if not mark or row.cells[0][mark.end() :][:1].isdigit():
         return row
     return Row(row.line, [row.cells[0][mark.end() :], *row.cells[1:]])
+
+
+def units_in(row: Row) -> list[str]:
+    """A row of units may have a label in place of its first."""
+    first, *rest = map(unit_in_cell, uncommented(row).cells)
+    return ["" if _is_labelled(row) else first, *rest]
+
+
+def _is_labelled(row: Row) -> bool:
+    return bool(_UNITS_LABEL.fullmatch(fold(uncommented(row).cells[0])))
 
 
 class HeaderFinder:
@@ -94,6 +105,10 @@ class HeaderFinder:
         sections = [_Section()]
         for row in self._rows:
             if self._is_names(row):
+                if len(sections[-1].data) < _FEWEST_ROWS and self._goes_on_header(
+                    sections[-1], row
+                ):
+                    sections[-1].data.clear()  # they were the channels' numbers or gains
                 if sections[-1].data and not (is_commented(row) and sections[-1].names):
                     sections.append(_Section())
                 if not sections[-1].data:
@@ -101,6 +116,20 @@ class HeaderFinder:
             elif self._is_data(row) and self._narrowest <= filled_width(row) <= self._widest:
                 sections[-1].data.append(row)
         return sections
+
+    def _goes_on_header(self, section: _Section, row: Row) -> bool:
+        return any(self._is_units_of(names, row) for names in section.names[-1:])
+
+    def _is_units_of(self, names: Row, row: Row) -> bool:
+        """Beyond doubt, as a row has to be that is not just below the names."""
+        if not self._is_names(row) or self._names_time(row) or row.cells == names.cells:
+            return False
+        if _is_labelled(row):
+            return filled_width(row) <= filled_width(names)
+        fits = filled_width(row) <= filled_width(names) <= len(row.cells)
+        # Single letters, such as F and P, are as often names.
+        is_telling = self._names_time(names) or any(len(row.cell(n)) > 1 for n in self._numeric[1:])
+        return fits and is_telling and self._unit_share(row, self._numeric) > 0.75
 
     def _opens_table(self, section: _Section, longest: _Section) -> bool:
         if section is longest or not section.names:
@@ -140,27 +169,44 @@ class HeaderFinder:
             under_names = any(is_units(upper, row) for upper in rows if upper.line < row.line)
             return (
                 not self._values(row, self._numeric),
+                not _is_labelled(row) or self._names_time(row),
                 self._names_time(row),
                 not under_names,
                 not is_commented(row),
                 all(row.cell(index) for index in self._numeric[1:]),
+                not self._is_wordy(row),
             )
 
         return max(reversed(rows), key=rank) if len(rows) > 1 else rows[0]
 
+    def _is_wordy(self, row: Row) -> bool:
+        """As descriptions are, and names are not."""
+        cells = [split_brackets(row.cell(index))[0] for index in self._numeric]
+        return 2 * sum(" " in cell for cell in cells) > len(cells)
+
     def _below(self, names: Row, *, lenient: bool) -> Header:
         """`lenient` passes over further rows of words, such as descriptions."""
         units, unread, start = None, [], names.line + 1
-        for row in (row for row in self._rows if row.line > names.line):
+        place = self._rows.index(names)
+        above, below = self._rows[:place][-_MOST_HEADER_ROWS:], self._rows[place + 1 :]
+        for offset, row in enumerate(below):
             if self._is_rule(row):
                 start = row.line + 1
                 continue
             if self._is_data(row) or not self._texts(row, self._numeric):
-                break
+                ahead = below[offset + 1 : _FEWEST_ROWS] if units is None else ()
+                is_details = self._is_details(names, row) or any(
+                    self._is_units_of(names, each) for each in ahead
+                )
+                if not (lenient and is_details):
+                    break
+                unread.append(row)
+                start = row.line + 1
+                continue
             has_values = self._values(row, self._numeric)
             if lenient:
                 least = 0.5 if has_values or is_commented(row) else 0
-                is_units = self._unit_share(row, self._numeric) > least
+                is_units = _is_labelled(row) or self._unit_share(row, self._numeric) > least
             else:  # a channel may be named N or T
                 is_units = self._unit_share(row, range(len(row.cells))) == 1
             if units is None and is_units:
@@ -170,7 +216,14 @@ class HeaderFinder:
             elif not is_commented(row):
                 break
             start = row.line + 1
+        if lenient and units is None:
+            units = next((row for row in reversed(above) if self._is_units_of(names, row)), None)
         return Header(names, units, start, self._width, tuple(unread))
+
+    def _is_details(self, names: Row, row: Row) -> bool:
+        """Figures such as gains, with a label where their time would be."""
+        is_timed = 0 in self._numeric and is_time_name(split_brackets(names.cells[0])[0])
+        return is_timed and self._kinds[row.line][0] == "text"
 
     def _is_data(self, row: Row) -> bool:
         values = self._values(row, self._numeric)

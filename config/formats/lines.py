@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import BinaryIO
 
 from config.columns import Kind, Row
 from config.errors import InputError
+from config.headings import fold, split_brackets
 from config.stamps import DATE
 from config.text import reading, without_padding
 
@@ -89,6 +90,17 @@ def split_rows(lines: Sequence[str], first: int, separator: str) -> Iterator[Row
         except csv.Error:
             yield BrokenRow(first + done, [lines[done].strip()])
             done += 1
+
+
+def separator_between(headings: Collection[str], lines: Sequence[str]) -> str | None:
+    """The one that gives a row with two of them. In a table of text, the rows prove little."""
+    wanted = set(map(fold, headings))
+    for line in (line for line in lines if wanted and not line.startswith("# ")):
+        for separator in "\t;|,":
+            for row in split_rows([line], 1, separator):
+                if len(wanted & {fold(split_brackets(cell)[0]) for cell in row.cells}) > 1:
+                    return separator
+    return None
 
 
 def find_separator(lines: Sequence[str], kind_of: Callable[[str], Kind]) -> str | None:

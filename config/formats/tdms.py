@@ -1,6 +1,8 @@
 """NI's TDMS files."""
 
+import io
 import logging
+import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from config.columns import Column
 from config.errors import InputError, unknown
 from config.formats.arrays import ArrayTable, Cells
 from config.formats.damage import damage_reported
@@ -16,6 +19,10 @@ from config.headings import fold
 from config.reading import ReadOptions
 
 _EPOCH = np.datetime64("1970-01-01")
+_LEAD_IN = 28  # bytes
+_BIG_ENDIAN = 1 << 6
+_MOST_OPENING_SEGMENTS = 16
+_MOST_OPENING_BYTES = 16 * 2**20
 
 
 class TdmsTable(ArrayTable):
@@ -43,9 +50,29 @@ class TdmsTable(ArrayTable):
             units = [str(channel.properties.get("unit_string", "")).strip() for channel in channels]
             length = max(map(len, channels), default=0)
             self._declare([channel.name for channel in channels], units, length)
-            for index, channel in enumerate(channels):
-                step, start = _timing(channel.properties)
-                self.columns[index] = replace(self.columns[index], step=step, start=start)
+            starts = self._first_starts()
+            self.columns = [
+                _timed(column, channel, starts.get(channel.path))
+                for column, channel in zip(self.columns, channels, strict=True)
+            ]
+
+    def _first_starts(self) -> dict[str, float]:
+        """A later segment's start replaces an earlier one's, so only the opening is read."""
+        with self._path.open("rb") as file:
+            opening = file.read(_MOST_OPENING_BYTES)
+        starts: dict[str, float] = {}
+        place = 0
+        for _ in range(_MOST_OPENING_SEGMENTS):
+            if place + _LEAD_IN > len(opening):
+                break
+            order = ">" if opening[place + 4] & _BIG_ENDIAN else "<"
+            size, metadata = struct.unpack_from(f"{order}QQ", opening, place + 12)
+            cut = self._reader(io.BytesIO(opening[: place + _LEAD_IN + metadata]))
+            for channel in (each for group in cut.groups() for each in group.channels()):
+                if "wf_start_time" in channel.properties:
+                    starts.setdefault(channel.path, _timing(channel.properties)[1])
+            place += _LEAD_IN + size
+        return starts
 
     @contextmanager
     def _open(self) -> Iterator[Any]:
@@ -67,6 +94,14 @@ class TdmsTable(ArrayTable):
             for first in range(0, length, rows):
                 count = min(rows, length - first)
                 yield [_cells(channel[first : first + count], count) for channel in channels]
+
+
+def _timed(column: Column, channel: Any, first: float | None) -> Column:  # noqa: ANN401
+    step, latest = _timing(channel.properties)
+    if not step or first is None or first == latest:
+        return replace(column, step=step, start=latest)
+    before_last = max(chunk.offset for chunk in channel.data_chunks() if len(chunk))
+    return replace(column, step=step, start=first, pauses=latest - first - before_last * step)
 
 
 def _timing(properties: dict[str, Any]) -> tuple[float | None, float]:

@@ -1,10 +1,13 @@
 """Excel workbooks."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date, time, timedelta
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -37,14 +40,20 @@ class WorkbookTable(GridTable):
         self, name: str, path: Path, options: ReadOptions, headings: Collection[str]
     ) -> None:
         super().__init__(name, options)
-        self._path = path
+        self._path, self._shows_percent = path, not headings
+        self._in_percent: dict[int, int] = {}  # by column, the last row that is formatted so
         # Empty cells take no room in the file, but take time to read.
         self._most_cells = max(_FREE_CELLS, self._unpacked_size())
         with self._workbook() as book:
             self.part = self._choose_sheet(book, headings)
             self.assumed.append(f'sheet "{self.part}"')
             self._length = book[self.part].max_row or _MOST_ROWS
+            self._in_percent.clear()
             self._lay_out(self._cells(book[self.part]), headings)
+            self._require_saved_values(book[self.part])
+        for column in self.columns:
+            if self._in_percent.get(column.index, 0) >= self._start and not column.unit:
+                self.columns[column.index] = replace(column, unit="%")
 
     def rows(self) -> Iterator[Row]:
         with self._workbook() as book:
@@ -60,6 +69,29 @@ class WorkbookTable(GridTable):
         names, units = super()._headings(header, body)
         return names + [""] * (max(map(filled_width, body), default=0) - len(names)), units
 
+    def _require_saved_values(self, sheet: Any) -> None:  # noqa: ANN401
+        """A program that writes formulas does not work them out."""
+        empty = [column for column in self.columns if column.kind == "empty" and column.name]
+        if not empty:
+            return
+        line = self.head[0].line if self.head else self._start
+        with self._workbook(values=False) as book, warnings.catch_warnings(action="ignore"):
+            saved, written = (
+                [cell.data_type for row in each.iter_rows(line, line) for cell in row]
+                for each in (sheet, book[self.part])
+            )
+        unsaved = {
+            n for n, kinds in enumerate(zip(saved, written, strict=False)) if kinds == ("n", "f")
+        }
+        for column in empty:
+            if column.index in unsaved and not {column.name, str(column.index + 1)} & {
+                *self.options.skip
+            }:
+                cause = (
+                    "its formulas have no saved values. Open and save it in Excel, or give --skip."
+                )
+                raise self.error(line, column, cause)
+
     def _unpacked_size(self) -> int:
         """Refuses a workbook that would unpack to too much."""
         with damage_reported(self.name, "an XLSX workbook"), zipfile.ZipFile(self._path) as archive:
@@ -74,12 +106,12 @@ class WorkbookTable(GridTable):
         return total
 
     @contextmanager
-    def _workbook(self) -> Iterator[Any]:
+    def _workbook(self, *, values: bool = True) -> Iterator[Any]:
         # Given a file rather than a path, openpyxl does not mind what it is called.
         with damage_reported(self.name, "an XLSX workbook"), self._path.open("rb") as file:
             with warnings.catch_warnings(action="ignore"):  # of styles and extensions it lacks
                 book = openpyxl.load_workbook(
-                    file, read_only=True, data_only=True, keep_links=False
+                    file, read_only=True, data_only=values, keep_links=False
                 )
             yield book
 
@@ -107,7 +139,7 @@ class WorkbookTable(GridTable):
 
     def _cells(self, sheet: Any) -> Iterator[Row]:  # noqa: ANN401
         sheet.reset_dimensions()  # some programs declare a wrong size
-        rows, count = enumerate(sheet.iter_rows(values_only=True), 1), 0
+        rows, count = enumerate(sheet.iter_rows(), 1), 0
         while True:
             with warnings.catch_warnings(action="ignore"):
                 line, values = next(rows, (0, ()))
@@ -117,8 +149,21 @@ class WorkbookTable(GridTable):
             if line > _MOST_ROWS or count > self._most_cells:
                 cause = "the sheet spreads over more rows or cells than the limit for its size."
                 raise self.error(line, None, cause)
-            if any(cells := list(map(_as_written, values))):
+            if any(cells := [self._as_shown(cell) for cell in values]):
                 yield Row(line, cells)
+
+    def _as_shown(self, cell: Any) -> str:  # noqa: ANN401
+        """A reading that shows as 50 % is stored as 0.5."""
+        is_number = type(cell.value) in (int, float)
+        if not (is_number and self._shows_percent and _is_percent(cell.number_format)):
+            return _as_written(cell.value)
+        self._in_percent[cell.column - 1] = cell.row
+        return spell(float(f"{100 * cell.value:.15g}"))
+
+
+@lru_cache(maxsize=256)
+def _is_percent(number_format: str) -> bool:
+    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*\]', "", number_format)
 
 
 def _as_written(value: object) -> str:

@@ -1,7 +1,7 @@
 """Sources drafted from what they are heard to send."""
 
-import asyncio
 import logging
+from asyncio import TaskGroup, sleep
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -98,8 +98,8 @@ def sources_heard(urls: Sequence[str], seconds: float) -> list[DraftSource]:
 
 
 async def _listen(ears: Sequence[_Ear], seconds: float) -> None:
-    async with asyncio.TaskGroup() as group:
+    async with TaskGroup() as group:
         tasks = [group.create_task(subscribe(ear.address, ear)) for ear in ears]
-        await asyncio.sleep(seconds)
+        await sleep(seconds)
         for task in tasks:
             task.cancel()

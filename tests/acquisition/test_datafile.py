@@ -243,7 +243,9 @@ def test_a_gauge_pressure_feeds_a_difference_but_no_absolute_parameter(read, ref
     with pytest.raises(InputError, match=r"column PREF.*another datum"):
         read("time,PREF [psig]\n0,14\n", reference)
     data, (frames,) = read("time,PT0_1 [barg]\n0,-0.6\n", reference)
-    assert frames.values[0, data.columns] == pytest.approx(-60)
+    assert (frames.values[0, data.columns], data.doubts) == (pytest.approx(-60), set())
+    (doubt,) = read("time,A [barg]\n0,1\n")[0].doubts
+    assert doubt.endswith("no ambient pressure is added: A.")
 
 
 def test_it_says_what_it_assumed_and_skipped(read):
@@ -306,3 +308,20 @@ def test_tdms_waveforms_bring_their_own_time_and_unit(read, tmp_path):
 def test_a_bad_file_is_refused_with_its_place(read, text, message):
     with pytest.raises(InputError, match=f"data.csv.*{message}"):
         read(text)
+
+
+def test_tdms_segments_are_joined_only_if_they_follow_on(read, tmp_path):
+    def write(apart):
+        with TdmsWriter(tmp_path / "data.csv") as writer:
+            for n, values in enumerate(np.split(np.array(VALUES), 3)):
+                began = np.datetime64("2026-03-14T23:59:30") + np.timedelta64(apart * n, "s")
+                timing = {"wf_increment": 0.2, "wf_start_time": began}
+                writer.write_segment([ChannelObject("g", "A", values, timing)])
+
+    write(20)
+    _, batches = read()
+    assert (batches[0].first, series(batches)) == (5 * UNIX, VALUES)
+    write(600)
+    with pytest.raises(InputError, match="in bursts, with 1160 s between them"):
+        read()
+    assert series(read(time_column="none", rate=5)[1]) == VALUES

@@ -303,3 +303,74 @@ def test_any_text_is_read_or_refused_clearly(text):
         assert str(refusal).startswith("any")  # noqa: PT017
     else:
         assert sum(len(block.lines) for block in blocks) == len(list(table.rows()))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Unit,lbf,rpm\ntime,FM,N1",
+        "Run 7\ns,lbf,rpm\ntime,FM,N1",
+        "time,FM,N1\nUnits,lbf,rpm",
+        "time,FM,N1\nTime,Stand force,Fan speed\ns,lbf,rpm",
+        "Time,Stand force,Fan speed\ntime,FM,N1\ns,lbf,rpm",
+        "time,FM,N1\n0,101,102\ns,lbf,rpm",
+        "time,FM,N1\ns,lbf,rpm\nGain,1,1\nOffset,0,0",
+        "time,FM,N1\nGain,1,1\n单位,lbf,rpm",
+        "time,FM [lbf],N1 [rpm],Comment",
+    ],
+)
+def test_units_are_found_among_the_other_rows_of_a_header(read, header):
+    values, table = read(f"{header}\n{ROWS}")
+    assert values == CLEAN
+    assert [column.unit or "s" for column in table.columns[:3]] == ["s", "lbf", "rpm"]
+
+
+@pytest.mark.parametrize(
+    ("header", "end"),
+    [
+        ("time,Thrust,net,N1", "\n"),
+        ("time,Thrust,net,N1,Comment", "\n"),
+        ("time,Thrust, net,N1", ",\n"),
+    ],
+)
+def test_a_header_wider_than_its_rows_is_refused(read, header, end):
+    rows = ROWS.replace("\n", end)
+    with pytest.raises(InputError, match=r"line 1: . names over 3 columns.*Quote"):
+        read(f"{header}\n{rows}")
+    assert read(f'time,"Thrust, net",N1\n{rows}')[0]["N1"] == CLEAN["N1"]
+
+
+def test_a_name_of_one_letter_is_no_unit_of_the_title_above(read):
+    assert read("Title\n25\nF\n1.1\n2.2\n3.3\n")[0] == {"F": [1.1, 2.2, 3.3]}
+
+
+def test_between_semicolons_a_point_before_three_digits_needs_proof(read):
+    with pytest.raises(InputError, match=r"ambiguous.*--decimal"):
+        read("Zeit;N2\n0;12.263\n1;12.264\n")
+    assert read(decimal="comma")[0]["N2"] == [12263, 12264]
+    assert read("Zeit;N2\n0;12.263\n0.2;12.264\n")[0]["N2"] == [12.263, 12.264]
+
+
+def test_known_headings_settle_the_separator():
+    text = "name,source,unit,description\nP,daq,kPa,Rake 1; probe 2; 45\n"
+    (row,) = table_of_text(TextFile("t", text), ["name", "source"]).rows()
+    assert row.cells == ["P", "daq", "kPa", "Rake 1; probe 2; 45"]
+
+
+def test_cells_formatted_as_per_cent_are_read_as_they_show(read, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["RH [%]", "RH2", "RH3"])
+    book.active.append([0.505, 0.07, 40])
+    for cell, shown in zip(book.active[2], ["0.0%", "0%", '0" %"'], strict=True):
+        cell.number_format = shown
+    book.save(tmp_path / "data")
+    values, table = read()
+    assert values == {"RH": [50.5], "RH2": [7], "RH3": [40]}
+    assert [column.unit for column in table.columns] == ["%", "%", None]
+
+
+def test_formulas_that_were_never_worked_out_are_named(read, tmp_path):
+    workbook(tmp_path / "data", Data=[["F", "P", "Q"], [1, "=A2*2"], [2, "=A3*2"]])
+    with pytest.raises(InputError, match="row 2, column P: its formulas have no saved values"):
+        read()
+    assert read(skip=("P",))[0] == {"F": [1, 2]}

@@ -1,6 +1,8 @@
 """check's spans and scan, stats and init, in process."""
 
+import asyncio
 import json
+import signal
 import statistics
 import threading
 
@@ -12,9 +14,9 @@ from typer.testing import CliRunner
 from config.errors import InputError
 from config.load import load_cell
 from service.cli.main import app
+from service.init import listening
 from tests.support.cells import REFERENCE, assert_matches_case, write_cell
 from tests.support.messages import T0, block, sample
-from tests.support.processes import run
 
 CELL = REFERENCE / "cell.toml"
 
@@ -219,14 +221,30 @@ def publisher():
         threads[0].join()
 
 
-def test_init_by_listening_finds_sources_channels_and_rates(tmp_path, publisher):
+@pytest.fixture
+def patient(monkeypatch):
+    """Listening lasts until 200 messages have come, however long that takes."""
+    enough, heard, hear = asyncio.Event(), [], listening._Ear.on_payload
+
+    def on_payload(ear, payload):
+        hear(ear, payload)
+        heard.append(payload)
+        if len(heard) >= 200:
+            enough.set()
+
+    monkeypatch.setattr(listening._Ear, "on_payload", on_payload)
+    monkeypatch.setattr(listening, "sleep", lambda _: asyncio.wait_for(enough.wait(), 60))
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+
+
+def test_init_by_listening_finds_sources_channels_and_rates(tmp_path, publisher, patient):
     url = publisher(
         lambda n: [
             sample("scan.1", n, T0 + n / 5 + 0.004 * (n % 3), {"P1": 1.0, "P2": None}),
             block("vxi", n, T0 + n / 5, 0.02, ["FM"], [[1.0]] * 10),
         ]
     )
-    assert run("init", tmp_path, "--listen", url, "--seconds", 2).returncode == 0
+    assert cellwatch("init", tmp_path, "--listen", url).exit_code == 0
     cell = load_cell(tmp_path / "cell.toml")
     found = {
         source.name: (
@@ -239,7 +257,7 @@ def test_init_by_listening_finds_sources_channels_and_rates(tmp_path, publisher)
     assert found == {"scan.1": (url, 5, ["P1", "P2"]), "vxi": (url, 50, ["FM"])}
 
 
-def test_init_says_why_it_heard_nothing_and_writes_nothing(tmp_path, publisher):
-    done = run("init", tmp_path, "--listen", publisher(lambda _: [b"{}"]), "--seconds", 0.5)
-    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
-    assert "no readable message came" in done.stderr
+def test_init_says_why_it_heard_nothing_and_writes_nothing(tmp_path, publisher, patient):
+    with pytest.raises(InputError, match=r"no readable message came\. (?!Is it publishing)"):
+        cellwatch("init", tmp_path, "--listen", publisher(lambda _: [b"{}"]))
+    assert list(tmp_path.iterdir()) == []
