@@ -11,16 +11,16 @@ from benchmarks.rig.stream import HOST, REAL_TIME, Daq, zmq_outlet
 from service.demo import free_ports
 
 WINDOW = 60  # s
-_SPEED = 15  # times real time
+_BURST, _SPEED = 5, 20  # s of data, sent at so many times real time
 
 
 def highest_while(served: Served, daq: Daq, seconds: int) -> str:
-    """The resident size, read after each second of data."""
+    """The resident size, read after every few seconds of data."""
     highest = 0
-    for _ in range(seconds):
-        daq.publish(round(REAL_TIME), _SPEED * REAL_TIME)
+    for _ in range(seconds // _BURST):
+        daq.publish(round(_BURST * REAL_TIME), _SPEED * REAL_TIME)
         highest = max(highest, served.process.memory_info().rss)
-    wait_until(lambda: served.state()["sources"]["daq"]["messages"] == daq.sent, pause=0.2)
+        wait_until(lambda: served.state()["sources"]["daq"]["messages"] == daq.sent)
     return f"{highest / 1e6:.0f} MB"
 
 
