@@ -1,6 +1,6 @@
 """Alarms, terms and what a recording keeps, as plain data under the public field names."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import get_args
 
 import msgspec
@@ -9,7 +9,7 @@ from monitors.advice import advice_record, advise
 from monitors.alarms import Alarm
 from monitors.inputs import Command, LimitKind, SetBaseline
 from monitors.judge import Assessment, Judge
-from monitors.records import Record, assessment_record
+from monitors.records import Record, assessment_record, fields_of
 from monitors.subjects import Finding
 from monitors.terms import Terms, limits_of
 from monitors.verdict import Verdict
@@ -26,7 +26,7 @@ def alarm_record(alarm: Alarm) -> Record:
     shelving = alarm.shelving
     return {
         "id": alarm.id,
-        **asdict(alarm.finding),
+        **fields_of(alarm.finding),
         "state": alarm.state,
         "step": alarm.step,
         "raised": alarm.raised,

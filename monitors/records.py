@@ -5,7 +5,6 @@ Numbers are unrounded, and an unknown one is None.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,10 @@ from config.watch import Bounds
 from monitors.judge import Assessment
 from monitors.level1 import ChannelChecks
 from monitors.level2 import ResultChecks
+from monitors.subjects import Finding
 from monitors.trend import Trend
 from monitors.verdict import Verdict, decide
+from monitors.window import Extent
 
 Record = dict[str, Any]
 
@@ -31,13 +32,13 @@ def assessment_record(
     return {
         "verdict": verdict.word,
         "headline": verdict.headline,
-        "reasons": [asdict(reason) for reason in verdict.reasons],
+        "reasons": [fields_of(reason) for reason in verdict.reasons],
         "provisional": verdict.provisional,
         "point": assessment.point.name if assessment.point else None,
         "baseline": assessment.baseline.origin if assessment.baseline else None,
         "rule": assessment.cell.level1.rule,
         "gate": assessment.cell.gate,
-        "window": asdict(assessment.extent),
+        "window": fields_of(assessment.extent),
         "channels": _channels(assessment, columns),
         "steadiness": _steadiness(assessment),
         "watches": _watches(assessment),
@@ -119,13 +120,19 @@ def results_record(cell: Cell, checks: ResultChecks) -> dict[str, Record]:
 
 
 def trend_record(trend: Trend) -> Record:
-    return {name: numbers(series) for name, series in asdict(trend).items()}
+    return {name: numbers(series) for name, series in fields_of(trend).items()}
 
 
 def numbers(array: Floats) -> list[float | None]:
-    boxed = array.astype(object)
-    boxed[~np.isfinite(array)] = None
-    return list(boxed)
+    listed: list[Any] = array.tolist()
+    return (
+        listed if math.isfinite(sum(listed)) else [x if math.isfinite(x) else None for x in listed]
+    )
+
+
+def fields_of(record: Finding | Extent | Trend) -> Record:
+    """`asdict` would copy each one deeply, which is most of the cost of a thousand reasons."""
+    return {name: getattr(record, name) for name in record.__slots__}
 
 
 def _channels(assessment: Assessment, columns: Integers) -> dict[str, Record]:

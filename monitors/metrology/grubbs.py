@@ -22,11 +22,11 @@ class Outliers:
 
 def critical_g(n: Integers) -> Floats:
     """NaN below three values."""
-    counts, place = np.unique(n, return_inverse=True)
+    counts = np.unique(n)  # few, and each takes a quantile
     k = np.where(counts > 2, counts, np.nan)
     t = stdtrit(k - 2, _SIGNIFICANCE / (2 * k))
     critical: Floats = (k - 1) / np.sqrt(k) * np.sqrt(t * t / (k - 2 + t * t))
-    return critical[place]
+    return critical[np.searchsorted(counts, n)]
 
 
 def find_outliers(series: Summary) -> Outliers:
