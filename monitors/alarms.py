@@ -28,7 +28,7 @@ class Alarm:
     """Also the event of its last `step`. `raised` is frame time, if there was any.
 
     `group` is the id of the first alarm that seems to have the same cause. `severity` is its figure
-    over its limit at that step, and `recording` the one that was running then.
+    over its limit at that step, `time` the frame time, and `recording` the one that was running.
     """
 
     id: int
@@ -40,6 +40,7 @@ class Alarm:
     severity: float = 1.0
     silenced: bool = False
     shelving: Shelve | None = None
+    time: float | None = None
     recording: int | None = None
 
     @property
@@ -84,7 +85,7 @@ class AlarmBoard:
             self._alarms[slot], self._severity[slot] = alarm, alarm.severity
         self.last_id = last_id
         self._last_raised: dict[bool, tuple[int, int]] = {}  # by class: its clock and group
-        self._recording: int | None = None
+        self._moment = Moment(0, None, False, None)
 
     @property
     def standing(self) -> tuple[Alarm, ...]:
@@ -95,7 +96,7 @@ class AlarmBoard:
         self, now: Conditions, moment: Moment, describe: Callable[[int], Finding]
     ) -> list[Alarm]:
         """Move every alarm on to this moment, and give those that changed."""
-        clock, self._recording = moment.clock, moment.recording
+        clock, self._moment = moment.clock, moment
         raises = now.holds & self._is_data if moment.standby else now.holds
         self._holding_since = np.where(raises, np.minimum(self._holding_since, clock), np.inf)
         self._clear_since = np.where(now.clears, np.minimum(self._clear_since, clock), np.inf)
@@ -133,7 +134,7 @@ class AlarmBoard:
             case "acknowledged" if holds and self._severity[slot] > _WORSENING * alarm.severity:
                 return [self._move(slot, "worsened", _sounding(alarm))]
             case "returned" if holds:
-                return [self._move(slot, "recurred", replace(alarm, state="unacknowledged"))]
+                return [self._move(slot, "recurred", _sounding(alarm))]
         return []
 
     def _raise(self, slot: int, finding: Finding, moment: Moment) -> Alarm:
@@ -147,7 +148,8 @@ class AlarmBoard:
 
     def _move(self, slot: int, step: Step, alarm: Alarm) -> Alarm:
         severity = float(self._severity[slot])
-        alarm = replace(alarm, step=step, severity=severity, recording=self._recording)
+        time, recording = self._moment.time, self._moment.recording
+        alarm = replace(alarm, step=step, severity=severity, time=time, recording=recording)
         self._alarms[slot] = alarm
         if alarm.state == "ended":
             del self._alarms[slot]

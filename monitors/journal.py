@@ -35,6 +35,7 @@ def alarm_record(alarm: Alarm) -> Record:
         "sounding": alarm.sounding,
         "silenced": alarm.silenced,
         "shelving": shelving and msgspec.structs.asdict(shelving),
+        "time": alarm.time,
         "recording": alarm.recording,
     }
 

@@ -59,13 +59,13 @@ class Recorder:
         return self.recordings[-1] if is_running else None
 
     def overlapping(self, now: Assessment) -> int | None:
-        """The recording that has already judged a part of this window, on the same terms."""
-        if self._last_judged is None or self._last_judged[0] is not now.terms:
+        """The recording that holds a part of this window, and is valid or had the same terms."""
+        if self._last_judged is None or now.extent.start is None or now.extent.end is None:
             return None
-        _, last = self._last_judged
-        if last.end is None or now.extent.start is None or now.extent.end is None:
+        terms, last = self._last_judged
+        if last.end is None or not now.extent.start <= last.end <= now.extent.end:
             return None
-        return last.id if now.extent.start <= last.end <= now.extent.end else None
+        return last.id if last.verdict == "valid" or terms.judge_alike(now.terms) else None
 
     def start(self, live: Judge, command: Signed) -> list[Recording]:
         self._judge = live.successor()

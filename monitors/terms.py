@@ -38,6 +38,14 @@ class Terms:
     def amendments_in_force(self) -> tuple[ChangeLimits, ...]:
         return tuple(each for each in self.amendments if each.point in (None, self.point))
 
+    def judge_alike(self, other: "Terms") -> bool:
+        """Whether the same is in force, however it came about."""
+        ours, theirs = (
+            (each.point, each.baseline, each.amendments_in_force, each.exclusions.keys())
+            for each in (self, other)
+        )
+        return self is other or ours == theirs
+
     def after(self, command: TermsCommand) -> "Terms":
         match command:
             case SelectPoint(point):
@@ -60,8 +68,10 @@ class Terms:
     def amend(self, cell: Cell) -> Cell:
         """The cell as if its file held these terms, so that no check needs to know of them."""
         limits = limits_of(cell, self.point)
-        for amendment in self.amendments_in_force:
-            limits |= {(each.kind, each.subject): each.new for each in amendment.changes}
+        # The widest holds: a later change for every point must not undo one agreed for this point.
+        for each in (change for made in self.amendments_in_force for change in made.changes):
+            limit = (each.kind, each.subject)
+            limits[limit] = max(limits.get(limit, each.new), each.new)
         excluded = {c for c, channel in enumerate(cell.channels) if channel.name in self.exclusions}
 
         def remaining(columns: tuple[int, ...]) -> tuple[int, ...]:

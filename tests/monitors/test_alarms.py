@@ -202,3 +202,10 @@ def test_a_disk_that_fails_sounds_though_its_warning_was_acknowledged():
         (1, "data", "low", "acknowledged"),
         (2, "data", "failing", "unacknowledged"),
     ]
+
+
+def test_a_silenced_alarm_sounds_when_it_comes_back(raised):
+    raised.apply(Silence())
+    raised.run(20)
+    raised.run(1, a=NOISY)
+    assert [(each.id, each.sounding) for each in raised.monitor.snapshot.alarms] == [(1, True)]

@@ -127,3 +127,12 @@ def test_limits_are_widened_after_two_failures_and_at_that_point_only(watch):
         ("idle", 3, "valid", True),
         ("max", 1, "invalid", False),
     ]
+
+
+def test_a_change_for_every_point_does_not_undo_a_wider_one_for_this_point(watch):
+    watch.apply(AbortRecording(1))
+    watch.apply(WIDEN)
+    watch.apply(
+        ChangeLimits(None, "suggestion", (LimitChange("alpha", "A", 0.1, 1),), ("Li",), "x")
+    )
+    assert watch.monitor.snapshot.assessment.cell.channels[0].alpha == 20
