@@ -105,3 +105,16 @@ export class KeyedList {
 export function repaint() {
   document.dispatchEvent(new Event("repaint"));
 }
+
+/**
+ * If the control that has the focus goes away, its panel takes it, so that Tab goes on from there.
+ * @param {() => void} update
+ */
+export function keepingFocus(update) {
+  const panel = document.activeElement?.closest("section");
+  update();
+  const focused = document.activeElement;
+  const isUsable =
+    focused?.checkVisibility({ visibilityProperty: true }) && !focused.matches("body, :disabled");
+  if (panel && !isUsable) Object.assign(panel, { tabIndex: -1 }).focus({ preventScroll: true });
+}

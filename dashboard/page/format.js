@@ -80,3 +80,9 @@ export function size(bytes) {
   if (bytes === null) return DASH;
   return bytes < 1e9 ? `${significant(bytes / 1e6, 2)} MB` : `${significant(bytes / 1e9)} GB`;
 }
+
+/** The browser's, in which every time on the page is given. */
+export function timeZone() {
+  const hours = -new Date().getTimezoneOffset() / 60;
+  return `UTC${hours ? signed(hours) : ""}`;
+}

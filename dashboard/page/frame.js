@@ -5,7 +5,7 @@ import { attempt, post } from "./api.js";
 import { showDialog } from "./dialog.js";
 import { byId, h, render, setText } from "./dom.js";
 import { showFaults } from "./faults.js";
-import { DASH, duration } from "./format.js";
+import { DASH, duration, timeZone } from "./format.js";
 import { language, listOf, t } from "./text.js";
 import { field, whileBusy } from "./widgets.js";
 
@@ -100,7 +100,10 @@ function showFooter(
 ) {
   const filled = Math.floor(window.frames / cell.frame_rate);
   const status = { filled, seconds: cell.window_seconds, rate: cell.frame_rate, run: run.file };
-  setText(byId("status"), t("status", { ...status, baseline: baseline ?? t("none") }));
+  setText(
+    byId("status"),
+    t("status", { ...status, zone: timeZone(), baseline: baseline ?? t("none") }),
+  );
   const failing = notifications.filter((target) => !target.ok).map((target) => target.name);
   const channelsWhere = (/** @type {(record: Cell["calibrations"][0]) => boolean} */ test) =>
     listOf(cell.calibrations.filter(test).map((record) => record.channel));

@@ -1,6 +1,6 @@
 /** @import {Cell, State} from "./types.js" */
 import { showSilence, showVerdict } from "./banner.js";
-import { byId } from "./dom.js";
+import { byId, keepingFocus } from "./dom.js";
 import { focusOn, subscribe } from "./feed.js";
 import { showDataAge, showFrame } from "./frame.js";
 import { showRecorder } from "./recorder.js";
@@ -38,10 +38,12 @@ function paint() {
     sound(isSounding(state));
   } else if (state !== painted) {
     painted = state;
-    showVerdict(state);
-    showFrame(cell, state);
-    showRecorder(cell, state);
-    VIEWS.get(view)?.(cell, state);
+    keepingFocus(() => {
+      showVerdict(state);
+      showFrame(cell, state);
+      showRecorder(cell, state);
+      VIEWS.get(view)?.(cell, state);
+    });
   }
 }
 

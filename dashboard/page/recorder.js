@@ -7,9 +7,13 @@ import { widenLimits } from "./limits.js";
 import { t } from "./text.js";
 import { whileBusy } from "./widgets.js";
 
+const SETTLING_MS = 700;
+
+const abort = /** @type {HTMLButtonElement} */ (byId("abort"));
 const keep = /** @type {HTMLButtonElement} */ (byId("keep"));
 const record = /** @type {HTMLButtonElement} */ (byId("record"));
 const bar = /** @type {HTMLProgressElement} */ (byId("progress-bar"));
+let swappedAt = -Infinity;
 
 /**
  * @param {Cell} cell
@@ -24,10 +28,13 @@ export function showRecorder(cell, state) {
   onClick("offer-widening", widenLimits);
 
   setText(record, t("record", { seconds: cell.window_seconds }));
+  // Record and Abort take each other's place, and a click meant for the one must not hit the other.
+  if (record.hidden !== (running !== null)) swappedAt = performance.now();
+  abort.disabled = performance.now() - swappedAt < SETTLING_MS;
   record.hidden = running !== null;
-  record.disabled = state.baseline === null;
+  record.disabled = abort.disabled || state.baseline === null;
   keep.disabled = !state.may_keep || state.baseline === null;
-  byId("progress").hidden = byId("abort").hidden = running === null;
+  byId("progress").hidden = abort.hidden = running === null;
   if (running) {
     const done = Math.floor(running.frames / cell.frame_rate);
     setText(byId("progress-text"), t("recording_progress", { done, seconds: cell.window_seconds }));

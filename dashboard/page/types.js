@@ -87,6 +87,7 @@
  * @property {Figure} end
  * @property {Word | null} verdict
  * @property {string | null} ending
+ * @property {boolean} amended
  * @property {string | null} headline
  */
 

@@ -88,6 +88,23 @@ export function verdictChip(verdict, prefix = "") {
 }
 
 /**
+ * One that rests on changed limits or an excluded probe says so.
+ * @param {import("./types.js").Recording} recording
+ * @param {string} label
+ * @param {boolean} isChosen
+ * @param {() => void} onclick
+ */
+export function recordingButton({ verdict, amended }, label, isChosen, onclick) {
+  const chip = verdictChip(verdict, `${label} · `);
+  if (amended) chip.append(` · ${t("amended")}`);
+  return h(
+    "button",
+    { type: "button", className: "bare", ariaPressed: String(isChosen), onclick },
+    chip,
+  );
+}
+
+/**
  * @param {string} label
  * @param {HTMLElement} control
  */

@@ -57,4 +57,4 @@ def test_it_turns_valid_over_real_sockets_and_ctrl_c_ends_it_cleanly(start, tmp_
     assert len(demo.output.splitlines()) == 2
     assert [path.suffix for path in (tmp_path / "runs").glob("run-*")] == [".sqlite"]
     assert run("export", "runs", "-o", "out.csv", "--every", 10, cwd=tmp_path).returncode == 0
-    assert ",cruise,result,SFC," in (tmp_path / "out.csv").read_text()
+    assert '"cruise","result","SFC"' in (tmp_path / "out.csv").read_text()

@@ -1,7 +1,5 @@
 """A whole test from the page alone, with axe-core looking at each view and dialog on the way."""
 
-import re
-
 import pytest
 from playwright.sync_api import expect
 
@@ -79,7 +77,7 @@ def test_from_preload_to_the_report(page, screen, stand):
     screen.visit("points")
     screen.shows("#attempt", "PT0_3 α 0.1 → 0.5, agreed by Li Wei, the customer: A known resonance")
     expect(page.locator("#matrix .result")).to_have_text(
-        ["1 · invalid", "2 · invalid", "3 · valid"]
+        ["1 · invalid", "2 · invalid", "3 · valid · amended"]
     )
     screen.press("Restore limits…")
     screen.submit("Restore", Reason="The probe goes instead")
@@ -119,11 +117,13 @@ def take_a_baseline(screen, stand):
 def look_back(page, screen):
     screen.visit("runs")
     page.locator("#timeline .result").first.click()
-    screen.shows("#moment .lead", re.compile("invalid.*PT0_3|incomplete"))
+    screen.shows("#moment .lead", "PT0_3 has already scattered")
+    page.locator("#timeline input").press("End")
+    screen.shows("#moment .lead", "PT0_3 scatters")
     expect(page.locator("#moment path.js-line")).to_have_count(1)
     with page.expect_download() as download:
         screen.press("Download")
-    assert ",cruise,result,SFC," in download.value.path().read_text("utf-8")
+    assert '"cruise","result","SFC"' in download.value.path().read_text("utf-8")
 
 
 def audit_every_view(page, screen):

@@ -20,6 +20,7 @@ export function showLevel2(state) {
   const watched = Object.entries(state.watches).filter(([, watch]) => watch.applies);
   const heading = byId("steadiness-title");
   heading.hidden = !entries.length && !watched.length;
+  byId("level2").hidden = heading.hidden && !rows.length;
   setText(
     heading.children[0] ?? heading,
     t(watched.length ? "steadiness_and_watches" : "steadiness"),

@@ -6,7 +6,8 @@ import { byId, h, render, repaint } from "../dom.js";
 import { clockTime, dateTime, unitSymbol } from "../format.js";
 import { Resource } from "../resource.js";
 import { t } from "../text.js";
-import { button, empty, scrolling, title, verdictChip } from "../widgets.js";
+import { button, empty, recordingButton, scrolling, title, verdictChip } from "../widgets.js";
+import { showAttempt } from "./attempt.js";
 import { channelTable, resultTable } from "./figures.js";
 
 const MOST_CHANNELS = 100;
@@ -16,7 +17,7 @@ const past = new Resource();
 // Kept through every redraw, so that a drag is not cut short.
 const slider = h("input", { type: "range", step: 1, oninput: () => moveTo(slider.valueAsNumber) });
 const chart = h("div", "chart");
-/** @type {{file: string, time: number | null, channel: string | null, blamed?: string | undefined}} */
+/** @type {{file: string, time: number | null, channel: string | null, blamed?: string | undefined, recording?: number}} */
 let place = { file: "", time: null, channel: null };
 
 /** @param {RunOverview} run */
@@ -36,7 +37,10 @@ export function showLookBack(run) {
     value: time,
     ariaLabel: t("moment"),
   });
-  if (!slider.matches(":active")) render(byId("timeline"), run, () => timeline(run, start, end));
+  if (!slider.matches(":active"))
+    render(byId("timeline"), [run, place.recording], () => timeline(run, start, end));
+  const recording = run.recordings.find((each) => each.id === place.recording);
+  if (recording) return showAttempt(byId("moment"), cell, file, recording);
 
   const window = past.read(`/runs/${encodeURIComponent(file)}/window`, null, {
     time: Math.max(time, start),
@@ -65,9 +69,13 @@ export function showLookBack(run) {
   );
 }
 
-/** @param {number} time */
-function moveTo(time) {
-  place.time = time;
+/**
+ * A recording is shown as it was stored: the window at its end may hold earlier frames too.
+ * @param {number | null} time
+ * @param {number} [recording]
+ */
+function moveTo(time, recording) {
+  Object.assign(place, { time, recording });
   repaint();
 }
 
@@ -85,18 +93,12 @@ function timeline({ file, cell, verdicts, recordings }, start, end) {
     stretch.style.insetInline = `${100 * share(time)}% ${100 * (1 - share(timed[i + 1]?.time ?? end))}%`;
     return stretch;
   });
-  const jumps = recordings.map(({ id, point, verdict, end: time }) =>
-    h(
-      "button",
-      {
-        type: "button",
-        className: "bare",
-        disabled: time === null,
-        onclick: () => moveTo(time ?? end),
-      },
-      verdictChip(verdict, `${[id, point].filter(Boolean).join(" · ")} · `),
-    ),
-  );
+  const jumps = recordings.map((each) => {
+    const label = [each.id, each.point].filter(Boolean).join(" · ");
+    return recordingButton(each, label, each.id === place.recording, () =>
+      moveTo(each.end ?? place.time, each.id),
+    );
+  });
   const legend = ["valid", "invalid", "incomplete"].map((verdict) =>
     h("span", "key", h("i", { data: { verdict } }), t(verdict)),
   );

@@ -9,7 +9,7 @@ import { describeAmendment, restoreLimits, widenLimits } from "../limits.js";
 import { restoreProbe } from "../probes.js";
 import { Resource } from "../resource.js";
 import { t } from "../text.js";
-import { button, empty, scrolling, table, title, verdictChip } from "../widgets.js";
+import { button, empty, recordingButton, scrolling, table, title } from "../widgets.js";
 import { showAttempt } from "./attempt.js";
 import { logTable } from "./log.js";
 
@@ -91,18 +91,11 @@ function showMatrix(cell, { point, recording, baselines }, all, chosen) {
  * @param {number} count
  * @param {number | undefined} chosen
  */
-function attemptButton({ id, attempt, verdict }, count, chosen) {
-  const pick = () => {
-    picked = { id, of: count };
+function attemptButton(recording, count, chosen) {
+  return recordingButton(recording, String(recording.attempt), recording.id === chosen, () => {
+    picked = { id: recording.id, of: count };
     repaint();
-  };
-  const properties = {
-    type: "button",
-    className: "bare",
-    ariaPressed: String(id === chosen),
-    onclick: pick,
-  };
-  return h("button", properties, verdictChip(verdict, `${attempt} · `));
+  });
 }
 
 /**
