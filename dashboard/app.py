@@ -16,7 +16,7 @@ from dashboard.guard import LOOPBACK_ONLY, Guard, Hosts
 from dashboard.limits import LIMITS, FeedLimit, Limits, RateLimit
 from dashboard.metrics import CountResponses, Metrics
 from dashboard.port import NotStoredError, Service
-from dashboard.refusal import refusal, refusal_for
+from dashboard.refusal import Refusal, refusal, refusal_for
 from dashboard.routes import (
     alarms,
     baselines,
@@ -40,7 +40,13 @@ def create_app(
 ) -> FastAPI:
     """With no `keeper`, there are no accounts."""
     # FastAPI's own documentation pages load scripts from the internet, so they are off.
-    app = FastAPI(title="cellwatch", version=version("cellwatch"), docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="cellwatch",
+        version=version("cellwatch"),
+        docs_url=None,
+        redoc_url=None,
+        responses={"4XX": {"model": Refusal}, "503": {"model": Refusal}},
+    )
     app.state.service, app.state.feed = service, Feed(service)
     app.state.keeper, app.state.metrics = keeper, Metrics(service, app.state.feed)
     # A request passes these from the last to the first.
@@ -75,4 +81,6 @@ async def _explain(request: Request, error: Exception) -> Response:
         detail = say(
             "service.bad_request", field=field.encode(errors="replace").decode(), cause=first["msg"]
         )
+        if first["type"] == "model_attributes_type":
+            detail = say("service.not_json")
     return refusal(request, status, detail)

@@ -3,12 +3,17 @@
 import math
 from collections.abc import Mapping
 
+from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
 from starlette.responses import Response
 
 from config.catalogue import Language
 from dashboard.call import json_response
+
+
+class Refusal(BaseModel):
+    detail: str
 
 
 def refusal(

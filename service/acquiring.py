@@ -18,6 +18,7 @@ class Acquiring:
         self._station, self._clock = station, station.clock
         self._framer = Framer(station.cell)
         self._states: dict[str, SourceState] = {}
+        self._fed_at = self._clock()
         self._received = asyncio.Event()
         station.source_status = self._framer.status
         self._report_sources()
@@ -66,8 +67,10 @@ class Acquiring:
 
     def _has_recording_starved(self) -> bool:
         """With every source down frame time stands still, so lost coverage would never end it."""
-        if "live" in self._states.values():
-            return False
         running, rules = self._station.snapshot.running, self._station.cell.window
-        allowed = (1 - rules.min_coverage) * rules.seconds
-        return bool(running and running.frames) and (self._station.data_age or 0) > allowed
+        if running is None or "live" in self._states.values():
+            self._fed_at = self._clock()
+            return False
+        if not running.frames:  # its window has not begun, so nothing is lost yet
+            return self._clock() - self._fed_at > rules.seconds
+        return (self._station.data_age or 0) > (1 - rules.min_coverage) * rules.seconds

@@ -78,9 +78,15 @@ class Archive:
     def window(self, run: str, time: float, channel: str | None) -> Record:
         with self._open(run) as stored:
             judge, cell = judge_at(stored, time), stored.cell
-        if judge is None:
+        now = judge.assess() if judge else None
+        # In an outage the last window before it says nothing of that moment.
+        if (
+            judge is None
+            or now is None
+            or time - (now.extent.end or 0) > 1 + cell.window.time_of(1)
+        ):
             raise UnknownError("no_frames")
-        record = assessment_record(judge.assess())
+        record = assessment_record(now)
         if channel is not None:
             if channel not in record["channels"]:
                 raise UnknownError("unknown_channel", name=channel)
@@ -120,13 +126,14 @@ class Archive:
 
     def _summary(self, run: StoredRun) -> Record:
         verdicts = [each.verdict for each in run.recordings()]
+        log = run.path.with_name(f"{run.path.name}-wal")
         return {
             "file": run.path.name,
             "error": None,
             "current": run.path == self._current,
             "started": run.started,
             "ended": run.ended,
-            "bytes": run.path.stat().st_size,
+            "bytes": sum(each.stat().st_size for each in (run.path, log) if each.exists()),
             "attempts": len(verdicts),
             "valid": verdicts.count("valid"),
         }

@@ -1,33 +1,29 @@
 """What the commands do about the calibration records that a cell names."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import replace
 
 from config.calibrated import today
 from config.cell import Cell
+from config.doubts import warn
 from config.laboratory.record import REACH
-
-_log = logging.getLogger(__name__)
 
 
 def warn_of_calibrations(cell: Cell) -> None:
     for name, each in cell.calibrations.items():
         heading = each.record.record
         if each.is_overdue(today()):
-            _log.warning(
-                "The calibration of %s is overdue: %s was due on %s.", name, heading.id, heading.due
-            )
+            warn(f"The calibration of {name} is overdue: {heading.id} was due on {heading.due}.")
         if each.record.ok is False:
-            _log.warning("The calibration of %s did not pass its checks: %s.", name, heading.id)
+            warn(f"The calibration of {name} did not pass its checks: {heading.id}.")
 
 
 def warn_of_extrapolation(cell: Cell, means: Mapping[str, float | None]) -> None:
     for name, each in cell.calibrations.items():
         (low, high), mean = each.record.range, means[name]
         if mean is not None and abs(mean - (low + high) / 2) > (0.5 + REACH) * (high - low):
-            cause = "%s reads %g, but its bias limit holds only from %g to %g %s."
-            _log.warning(cause, name, mean, low, high, each.record.unit)
+            held = f"{low:g} to {high:g} {each.record.unit}"
+            warn(f"{name} reads {mean:g}, but its bias limit holds only from {held}.")
 
 
 def as_logged(cell: Cell) -> Cell:

@@ -29,6 +29,12 @@ class Standby(Body):
     standby: bool
 
 
+@router.get("/alarms")
+async def standing(call: Call) -> Response:
+    """The alarms that stand, oldest first."""
+    return call.reply([alarm_record(alarm) for alarm in call.snapshot.alarms])
+
+
 @router.get("/alarms/history")
 async def history(call: Call) -> Response:
     """Every step of every alarm of this run, oldest first."""
@@ -46,8 +52,8 @@ async def acknowledge(call: Call, id: int) -> Response:
 async def acknowledge_several(call: Call, body: Several) -> Response:
     """Acknowledge those of these alarms that still stand, and give all that stand afterwards."""
     wanted = set(body.ids)
-    standing = [alarm.id for alarm in call.snapshot.alarms if alarm.id in wanted]
-    after = await call.obey(*map(Acknowledge, standing))
+    ids = [alarm.id for alarm in call.snapshot.alarms if alarm.id in wanted]
+    after = await call.obey(*map(Acknowledge, ids))
     return call.reply([alarm_record(alarm) for alarm in after.alarms])
 
 

@@ -35,7 +35,7 @@ async def cell(call: Call) -> Response:
 async def trend(call: Call, name: str, kind: TrendKind = "channel") -> Response:
     """The recent values of one subject, and its checked figure against its limit."""
     if (found := call.service.station.trend(kind, name)) is None:
-        raise UnknownError("unknown_subject", kind=kind, name=name)
+        raise UnknownError("unknown_subject", name=name)
     return call.reply(trend_record(found))
 
 

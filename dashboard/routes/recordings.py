@@ -3,12 +3,20 @@
 import asyncio
 
 from fastapi import APIRouter, Response
+from pydantic import BaseModel
 
-from dashboard.call import Call
+from dashboard.call import Call, Name
 from dashboard.state import published
 from monitors.inputs import AbortRecording, Command, KeepWindow, StartRecording
+from monitors.procedure import RefusedError
 
 router = APIRouter(prefix="/recordings", tags=["recordings"])
+
+
+class Where(BaseModel):
+    """A `point` is a safeguard: the command is refused unless that is the current one."""
+
+    point: Name | None = None
 
 
 @router.get("")
@@ -19,14 +27,16 @@ async def recordings(call: Call) -> Response:
 
 
 @router.post("")
-async def start(call: Call) -> Response:
+async def start(call: Call, body: Where | None = None) -> Response:
     """Record the next full window at the current point. This ends standby."""
+    _require_point(call, body)
     return await _latest_after(call, StartRecording())
 
 
 @router.post("/keep")
-async def keep(call: Call) -> Response:
+async def keep(call: Call, body: Where | None = None) -> Response:
     """Make a recording of the window that has just passed, in place of one that is running."""
+    _require_point(call, body)
     return await _latest_after(call, KeepWindow())
 
 
@@ -39,8 +49,16 @@ async def abort(call: Call, id: int) -> Response:
 @router.get("/{id}")
 async def recording(call: Call, id: int) -> Response:
     """One recording, with every figure, and the baseline, limits and exclusions that it had."""
-    run = call.service.station.view().run.file
-    return call.reply(await asyncio.to_thread(call.service.archive.recording, run, id))
+    view = call.service.station.view()
+    for each in view.snapshot.recordings:
+        if each.id == id and (each.ending is None or id in view.unsaved):
+            return call.reply(published(each, view))
+    return call.reply(await asyncio.to_thread(call.service.archive.recording, view.run.file, id))
+
+
+def _require_point(call: Call, body: Where | None) -> None:
+    if body and body.point not in (None, call.snapshot.assessment.terms.point):
+        raise RefusedError("other_point", name=body.point)
 
 
 async def _latest_after(call: Call, command: Command) -> Response:

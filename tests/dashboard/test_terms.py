@@ -151,3 +151,23 @@ def test_shelving_runs_out_by_the_hosts_clock_even_with_no_frames(bench, directo
         ("expired", "cellwatch"),
         ("acknowledged", operator),
     ]
+
+
+@pytest.mark.parametrize("case", ["cruise-steady", "cruise-noisy-probe"])
+def test_a_change_that_is_undone_does_not_let_one_window_be_kept_twice(bench, director, case):
+    bench.feed(reference_rows(case))
+    director.post("/recordings/keep", 409, point="calibration")
+    director.post("/recordings/keep", point="cruise")
+    director.post("/probes/exclude", channel="PT0_1", reason="A slip")
+    assert bench.state()["may_keep"] == (case != "cruise-steady")
+    director.post("/probes/restore", channel="PT0_1")
+    director.post("/recordings/keep", 409)
+
+
+def test_a_recording_that_gets_no_frame_for_a_whole_window_is_cut_off(bench, director):
+    bench.wait(100)
+    director.post("/recordings")
+    bench.wait(59)
+    assert director.get("/recordings/1")["ending"] is None
+    bench.wait(2)
+    assert director.get("/recordings/1")["ending"] == "cut_off"

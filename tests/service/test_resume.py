@@ -138,7 +138,8 @@ def test_a_past_run_can_be_looked_back_along(reference, run):
         window = director.get(f"{path}/window", time=T0 + 59.8, channel="PREF")
         assert_matches_case(window, "cruise-noisy-probe")
         assert window["frames"]["values"] == reference_rows("cruise-noisy-probe")[:, 0].tolist()
-        director.get(f"{path}/window", 404, time=0)
+        for outside in (0, T0 + 150, T0 + 300):  # before the run, in its outage, after it
+            director.get(f"{path}/window", 404, time=outside)
         director.get("/runs/..%2F.lock", 404)
 
 

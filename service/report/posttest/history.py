@@ -47,10 +47,21 @@ def change_blocks(run: StoredRun, entries: Sequence[Recorded]) -> Iterator[Block
 
 def alarm_blocks(run: StoredRun) -> Iterator[Block]:
     lives: dict[int, list[StoredEvent]] = {}
-    for event in run.events("alarm"):
-        lives.setdefault(event.record["id"], []).append(event)
+    during: dict[int, list[int]] = {}
+    holding: set[int] = set()
+    for event in run.events():
+        record = event.record
+        if event.kind == "alarm":
+            lives.setdefault(record["id"], []).append(event)
+            stands = record["state"] not in ("returned", "ended")
+            (holding.add if stands else holding.discard)(record["id"])
+            if stands and record["recording"]:
+                during.setdefault(record["id"], []).append(record["recording"])
+        elif event.kind == "recording":
+            for alarm in holding:
+                during.setdefault(alarm, []).append(record["id"])
     if lives:
-        rows = [_alarm_row(life) for life in lives.values()]
+        rows = [_alarm_row(life, during.get(alarm, ())) for alarm, life in lives.items()]
         yield Table(heads("number raised alarm during cleared handling"), rows)
     else:
         yield Paragraph(label("no_alarms"))
@@ -110,20 +121,25 @@ def _limit_row(cell: Cell, change: LimitChange) -> Row:
     return [change.subject, label(f"limit_{change.kind}"), unit, change.old, change.new]
 
 
-def _alarm_row(life: Sequence[StoredEvent]) -> Row:
-    """It was raised and cleared by the host's clock, as it was handled."""
+def _alarm_row(life: Sequence[StoredEvent], recordings: Sequence[int]) -> Row:
+    """In frame time, like the recordings; by the host's clock only where there was none."""
     first, cleared, handling = life[0], None, []
     for event in life:
         step = event.record["step"]
         if step in ("cleared", "recurred") or event.record["state"] == "ended":
-            cleared = None if step == "recurred" else cleared or event.time
+            cleared = None if step == "recurred" else cleared or _time_of(event)
         if step == "acknowledged":
             handling.append(label("acknowledged_by", who=event.who))
         elif step == "shelved":
             reason = event.record["shelving"]["reason"]
             handling.append(label("shelved_by", who=event.who, reason=reason))
     messages = join(dict.fromkeys(event.record["message"] for event in life), "sentences")
-    during = dict.fromkeys(str(n) for event in life if (n := event.record["recording"]))
+    during = dict.fromkeys(map(str, recordings))
     ended = moment(cleared) or label("standing")
     dealt = join(dict.fromkeys(handling), "sentences")
-    return [first.record["id"], moment(first.time), messages, join(during), ended, dealt]
+    return [first.record["id"], moment(_time_of(first)), messages, join(during), ended, dealt]
+
+
+def _time_of(event: StoredEvent) -> float:
+    time: float | None = event.record["time"]
+    return event.time if time is None else time

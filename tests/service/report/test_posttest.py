@@ -125,7 +125,7 @@ def test_the_matrix_lists_every_attempt_and_none_unended_as_valid(document):
     assert [row[-2] for row in attempts] == verdicts
     assert findings(document.opening)[0] == (
         "good",
-        "Valid recordings: 3 of 6. Valid with changed limits or excluded probes: 3, 4.",
+        "Valid recordings: 3 of 6. Valid with changed limits or excluded probes: recording 3, 4.",
     )
 
 
