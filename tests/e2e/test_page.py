@@ -121,7 +121,7 @@ def test_odd_names_display_as_typed_and_their_alarms_are_acknowledged_for_good(p
     page.goto(stand.url)
     expect(page.locator("#channels .name")).to_have_text(NAMES)
     page.locator("#search").fill("推力")
-    expect(page.locator("#channels .name")).to_have_text("推力 1")
+    expect(page.locator("#channels .name")).to_have_text(["推力 1"])
     page.locator("#channels .gauge").click()
     expect(page.locator("#trend-title")).to_have_text("推力 1")
     page.get_by_role("button", name="and 3 more").click()
