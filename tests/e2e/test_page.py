@@ -1,5 +1,6 @@
 """What has hurt the users of other monitoring pages."""
 
+import json
 import re
 import time
 from contextlib import ExitStack
@@ -138,3 +139,23 @@ def test_odd_names_display_as_typed_and_their_alarms_are_acknowledged_for_good(p
     stand.serve()
     expect(page.locator("#verdict")).to_have_text("incomplete")
     expect(page.locator("#alarms-summary")).to_have_text("0 of 4 to acknowledge")
+
+
+def test_of_2000_failing_channels_the_page_gets_and_draws_only_the_worst(page, start, tmp_path):
+    table = "name,source,unit\n" + "".join(f"C{n},daq,V\n" for n in range(2000))
+    signs, sent = (-1.0) ** np.arange(40), []
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda text: sent.append(text)))
+    with Stand(start, tmp_path, CELL, table) as stand:
+        stand.post("/baselines/capture", seconds=40)
+        stand.feed(np.outer(signs, np.ones(2000)))
+        stand.post("/baselines/draft/accept")
+        stand.feed(np.outer(signs, 2 + np.arange(2000)))
+        page.goto(stand.url)
+        names = page.locator("#channels .name")
+        expect(names).to_have_text([f"C{n}" for n in range(1999, 1899, -1)])
+        page.locator("#search").fill("c123")
+        expect(names).to_have_text([*(f"C{n}" for n in range(1239, 1229, -1)), "C123"])
+        expect(page.locator("#alarm-list li")).to_have_count(1)
+        page.get_by_role("button", name="Acknowledge:").click()
+        expect(page.locator("#alarms-summary")).to_have_text("0 of 2000 to acknowledge")
+    assert max(len(json.loads(text)["channels"]) for text in sent) == 100
