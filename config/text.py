@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -61,6 +62,16 @@ def reading(name: object) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError.at(name, None, f"cannot be read: {error.strerror or error}.") from None
+
+
+@contextmanager
+def writing(name: object) -> Iterator[None]:
+    """Reports the system's refusal to write a file."""
+    try:
+        yield
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise InputError.at(name, None, f"cannot be written: {cause}.") from None
 
 
 def without_padding(text: str) -> str:

@@ -1,7 +1,6 @@
 """The baseline that is being captured or looked over, and the folder of accepted ones."""
 
 import asyncio
-import os
 import time
 from collections.abc import AsyncIterable
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from acquisition.frames import Frames
 from config.catalogue import say
 from config.cell import Cell
 from config.errors import InputError
+from config.text import writing
 from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import SetBaseline
 from monitors.procedure import RefusedError, UnknownError, vet
@@ -24,6 +24,7 @@ from monitors.quality import assess_baseline
 from monitors.records import Record
 from service.baselinefile import SUFFIX, encode_baseline, open_baseline_file, read_baseline_file
 from service.errand import Errands
+from service.output import whole_file
 from service.settings import baseline_from
 from service.station import Station
 
@@ -186,16 +187,12 @@ class Baselines:
     def _file_away(self, text: bytes) -> Path:
         stem = f"baseline-{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
         paths = (self._folder / f"{stem}{f'-{n}' if n > 1 else ''}{SUFFIX}" for n in count(1))
-        path, partial = next(each for each in paths if not each.exists()), self._folder / ".partial"
-        try:
+        path = next(each for each in paths if not each.exists())
+        with writing(path):
             self._folder.mkdir(exist_ok=True)
-            with partial.open("wb") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            return partial.replace(path)
-        except OSError as error:
-            raise InputError.at(path, None, f"cannot be written: {error.strerror}.") from None
+        with whole_file(path) as partial:
+            partial.write_bytes(text)
+        return path
 
 
 def _spoken(origin: str) -> str:

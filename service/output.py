@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from config.errors import InputError
+from config.text import writing
 
 
 def format_of(path: Path, formats: Sequence[str]) -> str:
@@ -23,14 +24,12 @@ def whole_file(path: Path) -> Iterator[Path]:
     """Gives a name to write under. The file takes its own only if nothing was raised."""
     partial = path.with_name(f".{path.name[:60]}.{os.getpid()}.partial")
     try:
-        partial.touch()
-        yield partial
-        with partial.open("rb+") as written:
-            os.fsync(written.fileno())
-        partial.replace(path)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else error
-        raise InputError.at(path, None, f"cannot be written: {cause}.") from None
+        with writing(path):
+            partial.touch()
+            yield partial
+            with partial.open("rb+") as written:
+                os.fsync(written.fileno())
+            partial.replace(path)
     finally:
         with suppress(OSError):
             partial.unlink()

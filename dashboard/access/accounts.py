@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 import msgspec
 
 from config.errors import InputError
-from config.text import read_text
+from config.text import read_text, writing
 from dashboard.access import Role
 
 FORMAT_VERSION = 1
@@ -74,7 +74,7 @@ def editing(path: Path) -> Iterator[Accounts]:
     """What is changed is saved whole or not at all. The new file is also the lock on the old."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f"{target.name}.lock")
-    try:
+    with writing(path):
         target.parent.mkdir(parents=True, exist_ok=True)
         _claim(draft)
         try:
@@ -90,8 +90,6 @@ def editing(path: Path) -> Iterator[Accounts]:
         except BaseException:
             draft.unlink(missing_ok=True)
             raise
-    except OSError as error:
-        raise InputError.at(path, None, f"cannot be written: {error.strerror}.") from None
 
 
 def _claim(draft: Path) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from config.errors import InputError, unknown
 from config.load import EXAMPLES
 from config.reading import ReadOptions
+from config.text import writing
 from service.init.columns import source_of_file
 from service.init.draft import CELL_FILE, CHANNEL_TABLE, DraftSource, draft_cell, draft_files
 
@@ -60,13 +61,11 @@ def _require_room(folder: Path, names: Iterable[str], *, force: bool) -> None:
 
 def _write(folder: Path, files: Mapping[str, str]) -> str:
     """Returns the cell file's path, for a command line."""
-    try:
+    with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in files.items():
             # Without a byte-order mark, Excel would garble a table's other alphabets.
             marked = name.endswith(".csv") and not text.isascii()
             (folder / name).write_text(text, "utf-8-sig" if marked else "utf-8")
-    except OSError as error:
-        raise InputError.at(folder, None, f"cannot be written: {error.strerror}.") from None
     print(f"Wrote {', '.join(str(folder / name) for name in files)}.")
     return shlex.quote(str(folder / CELL_FILE))
