@@ -9,6 +9,7 @@ from config.cell import Cell, Channel
 from config.errors import InputError
 from config.text import read_text
 from config.units import UnitError, parse_unit
+from config.versions import refuse_newer
 from monitors.baseline import Baseline
 
 FORMAT_VERSION = 1
@@ -78,9 +79,7 @@ def encode_baseline(
 def open_baseline_file(path: Path) -> BaselineFile:
     text = read_text(path).text
     try:
-        if (version := msgspec.json.decode(text, type=_Header).version) > FORMAT_VERSION:
-            cause = f"it has format {version}, and this cellwatch reads up to {FORMAT_VERSION}."
-            raise InputError.at(path, None, f"{cause} Upgrade cellwatch.")
+        refuse_newer(path, msgspec.json.decode(text, type=_Header).version, FORMAT_VERSION)
         return msgspec.json.decode(text, type=BaselineFile)
     except (msgspec.DecodeError, RecursionError) as error:
         raise InputError.at(path, None, f"this is not a cellwatch baseline: {error}.") from None

@@ -13,6 +13,7 @@ import msgspec
 
 from config.errors import InputError
 from config.text import read_text, writing
+from config.versions import refuse_newer
 from dashboard.access import Role
 
 FORMAT_VERSION = 1
@@ -33,12 +34,12 @@ class Account(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 Accounts = dict[str, Account]  # by `key_of` their names
 
 
-class _Heading(msgspec.Struct):
+class _Header(msgspec.Struct):
     format: Literal["cellwatch accounts"]
     version: Annotated[int, msgspec.Meta(ge=1)]
 
 
-class _File(_Heading, forbid_unknown_fields=True):
+class _File(_Header, forbid_unknown_fields=True):
     accounts: list[Account]
 
 
@@ -56,9 +57,7 @@ def read_accounts(path: Path) -> Accounts | None:
             return None
     text = read_text(path).text
     try:
-        if (version := msgspec.json.decode(text, type=_Heading).version) > FORMAT_VERSION:
-            cause = f"it has format {version}, and this cellwatch reads up to {FORMAT_VERSION}."
-            raise InputError.at(path, None, f"{cause} Upgrade cellwatch.")
+        refuse_newer(path, msgspec.json.decode(text, type=_Header).version, FORMAT_VERSION)
         listed = msgspec.json.decode(text, type=_File).accounts
     except (msgspec.DecodeError, RecursionError) as error:
         raise InputError.at(path, None, f"this is not a whole accounts file: {error}.") from None

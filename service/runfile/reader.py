@@ -18,6 +18,7 @@ from config.catalogue.encoding import from_stored
 from config.cell import Cell
 from config.errors import InputError
 from config.text import TextFile
+from config.versions import refuse_newer
 from monitors.alarms import Alarm
 from monitors.inputs import Command, Input
 from monitors.journal import alarm_from
@@ -63,9 +64,7 @@ class StoredRun:
         self.path, self._db = path, db
         if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
             raise InputError.at(path, None, "this is not a cellwatch run file.")
-        if (stored := db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
-            cause = f"it has format {stored}, and this cellwatch reads up to {FORMAT_VERSION}."
-            raise InputError.at(path, None, f"{cause} Upgrade cellwatch.")
+        refuse_newer(path, db.execute("PRAGMA user_version").fetchone()[0], FORMAT_VERSION)
         with self.reading("table run"):
             started, ended, self.software = db.execute("SELECT * FROM run").fetchone()
             self.started = datetime.fromisoformat(started).timestamp()
