@@ -1,6 +1,5 @@
 """`cellwatch check`: the verdict on a data file."""
 
-import json
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +19,7 @@ from monitors.inputs import SetBaseline
 from monitors.judge import Assessment, Judge
 from monitors.records import assessment_record
 from service.calibrations import warn_of_calibrations, warn_of_extrapolation
+from service.console import print_json
 from service.reading import notes_logged
 from service.scan import Stretch, baseline_stretch, report_scan, scan
 from service.settings import Preload, baseline_for, opening_commands
@@ -46,7 +46,7 @@ def run_check(check: Check, *, as_json: bool) -> bool:
         means = {name: row["mean"] for name, row in record["channels"].items()}
         warn_of_extrapolation(assessment.cell, means)
     if as_json:
-        print(json.dumps(record | {"warnings": warnings}, indent=2, allow_nan=False))
+        print_json(record | {"warnings": warnings})
     else:
         print_verdict(assessment.cell, record)
         print_warnings(warnings)

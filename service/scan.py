@@ -1,6 +1,5 @@
 """`cellwatch check --scan`: the valid stretches of a long file, and the reasons between them."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal
@@ -13,6 +12,7 @@ from config.cell import WindowRules
 from monitors.judge import Judge
 from monitors.records import Record
 from monitors.verdict import Word, decide
+from service.console import print_json
 from service.terminal import print_warnings
 
 _MOST_REASONS_SHOWN = 5
@@ -70,7 +70,7 @@ def report_scan(
 ) -> None:
     if as_json:
         record = {"stretches": list(map(asdict, stretches)), "warnings": warnings}
-        print(json.dumps(record, indent=2, allow_nan=False))
+        print_json(record)
         return
     for stretch in stretches:
         span = f"{dial.show(stretch.start)} to {dial.show(stretch.end)}"

@@ -1,8 +1,6 @@
 """`cellwatch stats`: n, mean and S of each numeric column of any table."""
 
-import json
 import logging
-import math
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,6 +18,7 @@ from config.quoting import listed
 from config.reading import ReadOptions
 from config.table import Table
 from monitors.metrology.summary import Summary
+from service.console import plain_console, plain_table, print_json, to_place
 from service.reading import progress_bar
 
 Record = dict[str, Any]
@@ -32,7 +31,7 @@ _log = logging.getLogger(__name__)
 def run_stats(path: Path, reading: ReadOptions, *, as_json: bool) -> None:
     channels = column_statistics(path, reading)
     if as_json:
-        print(json.dumps({"channels": channels}, indent=2, allow_nan=False))
+        print_json({"channels": channels})
     else:
         _print_table(channels)
 
@@ -121,22 +120,9 @@ def _distinct_names(columns: Sequence[Column]) -> list[str]:
 
 
 def _print_table(channels: dict[str, Record]) -> None:
-    from rich import box, console, table
-
-    sheet = table.Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for heading in ("column", "unit", "n", "mean", "S", ""):
-        is_figure = heading in ("n", "mean", "S")
-        sheet.add_column(heading, justify="right" if is_figure else "left", overflow="fold")
+    headings = ("column", "unit", "n", "mean", "S", "")
+    table = plain_table((heading, heading in ("n", "mean", "S")) for heading in headings)
     for name, row in channels.items():
-        figures = (_to_place(row[key], row["s"]) for key in ("mean", "s"))
-        sheet.add_row(name, row["unit"], str(row["n"]), *figures, row["looks"])
-    screen = console.Console(markup=False, emoji=False, highlight=False)
-    screen.width = screen.width if screen.is_terminal else 200
-    screen.print(sheet)
-
-
-def _to_place(figure: float | None, s: float | None) -> str:
-    """Rounded to where S has its sixth significant digit."""
-    if figure is None:
-        return "-"
-    return f"{figure:.{max(0, 5 - math.floor(math.log10(s)))}f}" if s else f"{figure:.12g}"
+        figures = (to_place(row[key], row["s"], digits=6) for key in ("mean", "s"))
+        table.add_row(name, row["unit"], str(row["n"]), *figures, row["looks"])
+    plain_console().print(table)

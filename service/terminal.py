@@ -1,26 +1,15 @@
 """A verdict as tables for the terminal."""
 
-import math
 from collections.abc import Iterable, Iterator
 
-from rich import box
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from config.cell import Cell
 from monitors.records import Record
+from service.console import UNKNOWN, plain_console, plain_table, to_place
 
 _COLOURS = {"valid": "green", "invalid": "red", "incomplete": "yellow"}
-_UNKNOWN = "-"
-
-
-def plain_console() -> Console:
-    # Markup is off so that a name such as [bold] prints as typed.
-    console = Console(markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:
-        console.width = 200
-    return console
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
@@ -50,7 +39,7 @@ def _level1(cell: Cell, record: Record) -> Table:
     table = _table("Level 1", "channel", "unit", "n", "mean", "S", "S0", "limit", "")
     for channel in cell.channels:
         row = record["channels"][channel.name]
-        figures = (_to_place(row[key], row["s_limit"]) for key in ("mean", "s", "s0", "s_limit"))
+        figures = (to_place(row[key], row["s_limit"]) for key in ("mean", "s", "s0", "s_limit"))
         outcome = "FROZEN" if row["frozen"] else _outcome(row["ok"])
         outcome += "" if row["gating"] else " (not gating)"
         table.add_row(channel.name, channel.unit.text, str(row["n"]), *figures, outcome)
@@ -60,7 +49,7 @@ def _level1(cell: Cell, record: Record) -> Table:
 def _steadiness(record: Record) -> Table:
     table = _table("Steadiness", "entry", "unit", "deviation", "limit", "")
     for name, row in record["steadiness"].items():
-        deviation = _to_place(row["deviation_pct"], row["limit_pct"])
+        deviation = to_place(row["deviation_pct"], row["limit_pct"])
         table.add_row(name, "%", deviation, f"{row['limit_pct']:g}", _outcome(row["ok"]))
     return table
 
@@ -68,7 +57,7 @@ def _steadiness(record: Record) -> Table:
 def _watches(record: Record) -> Table:
     table = _table("Watches", "watch", "unit", "kind", "figure", "limit", "")
     for name, row in record["watches"].items():
-        figures = (_to_place(row[key], abs(row["limit"] or 0)) for key in ("figure", "limit"))
+        figures = (to_place(row[key], abs(row["limit"] or 0)) for key in ("figure", "limit"))
         outcome = _outcome(row["ok"]) if row["applies"] else "(does not apply)"
         table.add_row(name, row["unit"], row["kind"], *figures, outcome)
     return table
@@ -85,9 +74,9 @@ def _level2(record: Record) -> Table:
         table.add_row(
             name,
             row["unit"],
-            _to_place(row["value"], row["error_limit"]),
-            *(_to_place(span, span) for span in spans),
-            _UNKNOWN if row["limit_pct"] is None else f"{row['limit_pct']:.4g}",
+            to_place(row["value"], row["error_limit"]),
+            *(to_place(span, span) for span in spans),
+            UNKNOWN if row["limit_pct"] is None else f"{row['limit_pct']:.4g}",
             "" if limit is None and row["limit_pct"] is None else _outcome(row["ok"]),
         )
     return table
@@ -98,7 +87,7 @@ def _notes(record: Record) -> Iterator[str]:
     for name, row in record["channels"].items():
         if outlier := row["outlier"]:
             fate = "rejected" if outlier["rejected"] else "kept"
-            value = _to_place(outlier["value"], row["s"])
+            value = to_place(outlier["value"], row["s"])
             yield f"{name} has an outlier at {value} (G = {outlier['G']:.2f}); it is {fate}."
     covered = {each["subject"] for each in record["reasons"] if each["subject_kind"] == "result"}
     for name, row in record["results"].items():
@@ -107,21 +96,9 @@ def _notes(record: Record) -> Iterator[str]:
 
 
 def _table(title: str, *headers: str) -> Table:
-    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
-    for place, header in enumerate(headers):
-        is_figure = place > 1 and header
-        table.add_column(header, justify="right" if is_figure else "left", overflow="fold")
-    return table
+    columns = ((header, place > 1 and bool(header)) for place, header in enumerate(headers))
+    return plain_table(columns, title)
 
 
 def _outcome(ok: bool | None) -> str:
     return "unknown" if ok is None else "pass" if ok else "FAIL"
-
-
-def _to_place(figure: float | None, scale: float | None) -> str:
-    """Rounded to where `scale` has its third significant digit."""
-    if figure is None:
-        return _UNKNOWN
-    if not scale:
-        return f"{figure:.6g}"
-    return f"{figure:.{max(0, 2 - math.floor(math.log10(scale)))}f}"

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 
 from rich import box, table
-from rich.console import Console
 from rich.text import Text
 
 from config.catalogue import Language
+from service.console import plain_console, plain_table
 from service.report.document import (
     Block,
     Entry,
@@ -28,9 +28,7 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
 
 
 def print_blocks(blocks: Iterable[Block], language: Language = "en") -> None:
-    console = Console(markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:
-        console.width = 200
+    console = plain_console()
     for block in blocks:
         match block:
             case Heading():
@@ -51,12 +49,12 @@ def print_blocks(blocks: Iterable[Block], language: Language = "en") -> None:
 
 
 def _table(block: Table, language: Language) -> table.Table:
-    sheet, numeric = table.Table(box=box.SIMPLE_HEAD, pad_edge=False), numeric_columns(block)
     groups = [span.entry if n == 0 else "" for span in block.groups for n in range(span.columns)]
+    columns, numeric = [], numeric_columns(block)
     for place, head in enumerate(block.columns):
         lines = [_text(each, language) for each in (*groups[place : place + 1], head)]
-        heading, is_figure = Text("\n").join(lines), place in numeric
-        sheet.add_column(heading, justify="right" if is_figure else "left", overflow="fold")
+        columns.append((Text("\n").join(lines), place in numeric))
+    sheet = plain_table(columns)
     for row in block.rows:
         entries = (x for span in spans_of(row) for x in (span.entry, *[""] * (span.columns - 1)))
         style = "bold" if isinstance(row, Total) else None
