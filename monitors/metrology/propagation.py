@@ -20,8 +20,7 @@ _C = np.array([1, 0.81, 0.77, 0.76, 0.74, 0.71, 0.73, 0.76, 0.78, 0.79, 0.80, 0.
 class ErrorBudget:
     """An entry a result, in the result's unit.
 
-    `shares` of U² + B² have a column a parameter, and rows that sum to 1. `bias_shares` are the
-    part of them that is due to bias.
+    `shares` of U² + B² have a column a parameter, and rows that sum to 1.
     """
 
     s: Floats
@@ -30,7 +29,6 @@ class ErrorBudget:
     u: Floats
     error_limit: Floats
     shares: Floats
-    bias_shares: Floats
 
     @property
     def u_add(self) -> Floats:
@@ -105,4 +103,4 @@ def propagate(theta: Floats, s: Floats, dof: Floats, b: Floats) -> ErrorBudget:
     total = weights.sum(axis=1, keepdims=True)
     total[total == 0] = np.nan
     limit = error_limit(result_s, result_b, u)
-    return ErrorBudget(result_s, result_b, result_dof, u, limit, weights / total, biases / total)
+    return ErrorBudget(result_s, result_b, result_dof, u, limit, weights / total)
