@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 from config.columns import Block, Column, Row
 from config.formats.grid import HEAD_ROWS, GridTable
-from config.formats.header import Header, filled_width, uncommented
+from config.formats.header import Header
 from config.formats.lines import (
     SEPARATORS,
     BrokenRow,
@@ -14,6 +14,7 @@ from config.formats.lines import (
     separator_between,
     split_rows,
 )
+from config.formats.rows import filled_width, uncommented
 from config.headings import fold
 from config.numerals import is_stump
 from config.reading import ReadOptions

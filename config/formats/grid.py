@@ -6,14 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from config.columns import Row
 from config.errors import InputError
-from config.formats.header import (
-    Header,
-    HeaderFinder,
-    filled_width,
-    is_commented,
-    uncommented,
-    units_in,
-)
+from config.formats.header import Header, HeaderFinder
+from config.formats.rows import filled_width, is_commented, uncommented, units_in
 from config.headings import fold
 from config.table import BLOCK_CELLS, Table
 

@@ -5,11 +5,10 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from config.columns import Kind, Row
+from config.formats.rows import filled_width, is_commented, is_labelled, uncommented
 from config.headings import find_unit, fold, is_time_name, split_brackets, unit_in_cell
 
-_COMMENT = re.compile(r"(?:#+|//|%(?=.))\s*")
 _RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|: ]*")
-_UNITS_LABEL = re.compile(r"(?:(?:eng\.? )?units?|eu|einheit(?:en)?|unités?|单位|單位) ?:?")
 _FEWEST_ROWS = 3  # that make a table, rather than details above one
 _MOST_HEADER_ROWS = 4
 _MODEL_ROWS = 50
@@ -30,32 +29,6 @@ class Header:
 class _Section:
     names: list[Row] = field(default_factory=list)
     data: list[Row] = field(default_factory=list)
-
-
-def filled_width(row: Row) -> int:
-    return next((n for n in range(len(row.cells), 0, -1) if row.cells[n - 1]), 0)
-
-
-def is_commented(row: Row) -> bool:
-    return bool(_COMMENT.match(row.cells[0]))
-
-
-def uncommented(row: Row) -> Row:
-    """numpy and gnuplot write the header as a comment. "#1 bearing" is a name."""
-    mark = _COMMENT.match(row.cells[0])
-    if not mark or row.cells[0][mark.end() :][:1].isdigit():
-        return row
-    return Row(row.line, [row.cells[0][mark.end() :], *row.cells[1:]])
-
-
-def units_in(row: Row) -> list[str]:
-    """A row of units may have a label in place of its first."""
-    first, *rest = map(unit_in_cell, uncommented(row).cells)
-    return ["" if _is_labelled(row) else first, *rest]
-
-
-def _is_labelled(row: Row) -> bool:
-    return bool(_UNITS_LABEL.fullmatch(fold(uncommented(row).cells[0])))
 
 
 class HeaderFinder:
@@ -124,7 +97,7 @@ class HeaderFinder:
         """Beyond doubt, as a row has to be that is not just below the names."""
         if not self._is_names(row) or self._names_time(row) or row.cells == names.cells:
             return False
-        if _is_labelled(row):
+        if is_labelled(row):
             return filled_width(row) <= filled_width(names)
         fits = filled_width(row) <= filled_width(names) <= len(row.cells)
         # Single letters, such as F and P, are as often names.
@@ -169,7 +142,7 @@ class HeaderFinder:
             under_names = any(is_units(upper, row) for upper in rows if upper.line < row.line)
             return (
                 not self._values(row, self._numeric),
-                not _is_labelled(row) or self._names_time(row),
+                not is_labelled(row) or self._names_time(row),
                 self._names_time(row),
                 not under_names,
                 not is_commented(row),
@@ -206,7 +179,7 @@ class HeaderFinder:
             has_values = self._values(row, self._numeric)
             if lenient:
                 least = 0.5 if has_values or is_commented(row) else 0
-                is_units = _is_labelled(row) or self._unit_share(row, self._numeric) > least
+                is_units = is_labelled(row) or self._unit_share(row, self._numeric) > least
             else:  # a channel may be named N or T
                 is_units = self._unit_share(row, range(len(row.cells))) == 1
             if units is None and is_units:

@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import islice
 
 from config.columns import Block, Column, Row
-from config.formats.header import filled_width
 from config.formats.lines import Chunk
+from config.formats.rows import filled_width
 from config.numerals import is_number
 from config.reading import ReadOptions
 from config.stamps import midnight, parse_stamp

@@ -18,7 +18,8 @@ from config.columns import Block, Column, Row
 from config.errors import InputError, unknown
 from config.formats.damage import damage_reported
 from config.formats.grid import GridTable
-from config.formats.header import Header, filled_width
+from config.formats.header import Header
+from config.formats.rows import filled_width
 from config.headings import fold
 from config.numerals import spell
 from config.reading import ReadOptions
