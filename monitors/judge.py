@@ -22,9 +22,9 @@ from monitors.metrology.grubbs import find_outliers
 from monitors.quota import SampleQuota
 from monitors.rejection import without_outliers
 from monitors.roles import Casting
-from monitors.runs import Runs
 from monitors.series import Series
 from monitors.steadiness import SteadinessCheck, SteadinessChecks
+from monitors.stuck import Repeats
 from monitors.tape import Tape
 from monitors.terms import Terms
 from monitors.watches import WatchCheck, WatchChecks
@@ -97,7 +97,7 @@ class Judge:
         if self._cell.level1.reject_outliers:
             rejected = find_outliers(summary[series.channels])
             summary, frames = without_outliers(self.window, series, summary, frames, rejected)
-        channels = self._level1.check(summary[series.channels], self._runs.stuck, rejected)
+        channels = self._level1.check(summary[series.channels], self._repeats.stuck, rejected)
         results = self._level2.check(summary[series.parameters], frames)
         roles = self._casting.roles(results)
         return Assessment(
@@ -136,9 +136,12 @@ class Judge:
 
     def _open_window(self) -> None:
         length, series = self._stated.window.length, self.series
-        self._tape, self._runs = Tape(length, series.parameters), Runs(length, series.channels)
+        self._tape, self._repeats = (
+            Tape(length, series.parameters),
+            Repeats(length, series.channels),
+        )
         most = self._quota.most
-        self.window = Window(length, series.width, self._tape, self._runs, most_samples=most)
+        self.window = Window(length, series.width, self._tape, self._repeats, most_samples=most)
 
     def _refill(self, earlier: Window) -> None:
         """Parameters are averaged afresh, from the probes that they have now."""

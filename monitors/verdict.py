@@ -13,7 +13,7 @@ from config.catalogue import Phrase, join, say
 from config.cell import Cell
 from config.watch import Bounds
 from monitors.judge import Assessment
-from monitors.runs import long_run
+from monitors.stuck import long_run
 from monitors.subjects import Finding
 
 Word = Literal["valid", "invalid", "incomplete"]

@@ -19,7 +19,7 @@ from monitors.advice.advice import (
 )
 from monitors.advice.fits import running
 from monitors.judge import Assessment
-from monitors.runs import long_run
+from monitors.stuck import long_run
 from monitors.subjects import Finding
 from monitors.window import Window
 

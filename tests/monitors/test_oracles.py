@@ -10,7 +10,7 @@ from scipy.fft import next_fast_len
 
 from acquisition.frames import Frames
 from monitors.metrology.correlation import fast_size
-from monitors.runs import Runs, long_run
+from monitors.stuck import Repeats, long_run
 from monitors.window import Window
 
 stretches = st.lists(
@@ -23,12 +23,12 @@ stretches = st.lists(
 @given(st.sampled_from([20, 30, 61, 400]), stretches, st.sampled_from([1, 5, 29, 30, 1000]))
 def test_a_channel_is_stuck_while_a_whole_long_run_is_in_the_window(length, stretches, batch):
     series = np.repeat(*zip(*stretches, strict=True))
-    runs = Runs(length, slice(0, 1))
+    repeats = Repeats(length, slice(0, 1))
     for first in range(0, len(series), batch):
-        runs.add(series[first : first + batch, None])
+        repeats.add(series[first : first + batch, None])
         window = series[: first + batch][-length:].tolist()
         longest = max(len(list(run)) for _, run in groupby(window))
-        assert runs.stuck[0] == (longest >= long_run(length))
+        assert repeats.stuck[0] == (longest >= long_run(length))
 
 
 def test_a_transforms_size_is_scipys():

@@ -13,8 +13,8 @@ def long_run(length: int) -> int:
     return max(_SHORTEST_RUN, length // 10)
 
 
-class Runs:
-    """A gap ends a run."""
+class Repeats:
+    """Each channel's runs of equal readings. A gap ends a run."""
 
     def __init__(self, length: int, columns: slice) -> None:
         self._length, self._columns, self._long = length, columns, long_run(length)
