@@ -21,7 +21,7 @@ from config.table import Table, from_text
 from config.text import MOST_WHOLE_BYTES, TextFile, read_text
 from config.units import UnitError, parse_unit
 
-_MOST_CHANNELS = 20_000
+MOST_CHANNELS = 20_000
 _NEEDED = ("name", "source", "unit")
 _OPTIONAL = ("min", "max", "resolution", "alpha", "sentinels", "description")
 # A comma parts two sentinels unless it could be a decimal comma.
@@ -52,8 +52,8 @@ def parse_channels(file: TextFile, sources: Collection[str], alpha: float) -> tu
     columns = _find_columns(table)
     channels: dict[str, Channel] = {}
     for row in table.rows():
-        if len(channels) == _MOST_CHANNELS:
-            raise table.error(row.line, None, f"a cell may have at most {_MOST_CHANNELS} channels.")
+        if len(channels) == MOST_CHANNELS:
+            raise table.error(row.line, None, f"a cell may have at most {MOST_CHANNELS} channels.")
         # Spreadsheets leave off empty cells at the end of a row, but the unit must be there.
         if len(row.cells) <= max(columns[name].index for name in _NEEDED):
             raise table.error(row.line, None, "a channel needs a name, a source and a unit.")

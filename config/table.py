@@ -1,7 +1,6 @@
 """The columns of a file, whatever its format. `config.formats.open_table` gives one."""
 
 import math
-import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +23,7 @@ from config.numerals import (
     is_among,
     is_number,
 )
-from config.quoting import quoted
+from config.quoting import quoted, without_controls
 from config.reading import ReadOptions
 from config.stamps import COMPACT, parse_stamp
 
@@ -32,7 +31,6 @@ MOST_COLUMNS = 16_384
 BLOCK_CELLS = 250_000
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
 
 
 class Table(ABC):
@@ -175,7 +173,7 @@ class Table(ABC):
         notations = [Notation.with_decimal(decimal)] * len(cells) if decimal else []
         notations = notations or find_notations(cells, separator)
         for index, written in enumerate(headings):
-            heading = _CONTROLS.sub(" ", from_text(written[:LONGEST_HEADING])).strip()
+            heading = without_controls(from_text(written[:LONGEST_HEADING])).strip()
             name, unit = split_unit(heading)
             below = units[index] if index < len(units) else ""
             if unit and below and fold(unit) != fold(below):

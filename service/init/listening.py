@@ -11,13 +11,13 @@ from acquisition.files.pace import RATES
 from acquisition.transports import subscribe
 from acquisition.wire import Message, UnreadableMessageError, decode
 from config.address import Address, parse_address
+from config.channels import MOST_CHANNELS
 from config.errors import InputError
 from config.quoting import listed
 from service.init.draft import DraftSource
 from service.lifetime import run_until_stopped
 
 _MOST_SOURCES = 100
-_MOST_CHANNELS = 20_000
 _MOST_STAMPS = 10_000
 
 _log = logging.getLogger(__name__)
@@ -30,7 +30,7 @@ class _Heard:
     step: float = 0.0
 
     def add(self, message: Message) -> None:
-        if len(self.channels) < _MOST_CHANNELS:
+        if len(self.channels) < MOST_CHANNELS:
             self.channels.update(dict.fromkeys(message.channels))
         if len(self.stamps) < _MOST_STAMPS:
             self.stamps.append(message.t)

@@ -1,12 +1,12 @@
 """A document's blocks on the terminal. Charts and signatures are for paper alone."""
 
-import re
 from collections.abc import Iterable
 
 from rich import box, table
 from rich.text import Text
 
 from config.catalogue import Language
+from config.quoting import without_controls
 from service.console import plain_console, plain_table
 from service.report.document import (
     Block,
@@ -24,7 +24,6 @@ from service.report.document import (
 )
 
 _COLOURS = {"good": "green", "bad": "red", "unknown": "yellow"}
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
 
 
 def print_blocks(blocks: Iterable[Block], language: Language = "en") -> None:
@@ -64,4 +63,4 @@ def _table(block: Table, language: Language) -> table.Table:
 
 def _text(entry: Entry, language: Language) -> Text:
     colour = _COLOURS[entry.tone] if isinstance(entry, Mark) else ""
-    return Text(_CONTROLS.sub(" ", text_of(entry, language)), colour)
+    return Text(without_controls(text_of(entry, language)), colour)
