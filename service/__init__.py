@@ -1,1 +1,1 @@
-"""The command line, the run loop, the run file and the export."""
+"""The command line, the run loop, the run file, exports, reports and notifications."""

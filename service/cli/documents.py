@@ -10,5 +10,5 @@ from config.catalogue import Language
 Lang = Annotated[Language, typer.Option("--lang", help="English or Simplified Chinese.")]
 DocumentPath = Annotated[
     Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Write it to print: .html or .xlsx."),
+    typer.Option("--output", "-o", metavar="FILE", help="Write a document: .html or .xlsx."),
 ]

@@ -91,7 +91,9 @@ def init(
     listen: Annotated[
         list[str] | None, typer.Option(metavar="URL", help="Listen to a source; may be repeated.")
     ] = None,
-    seconds: Annotated[float, typer.Option(callback=positive, help="How long to listen.")] = 5,
+    seconds: Annotated[
+        float, typer.Option(metavar="N", callback=positive, help="How long to listen.")
+    ] = 5,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     reading: ReadOptions,
 ) -> None:

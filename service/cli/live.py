@@ -14,6 +14,7 @@ from service.cli.options import (
     DataDir,
     PointName,
     Port,
+    Speed,
     positive,
 )
 from service.cli.reading import with_read_options
@@ -70,7 +71,9 @@ def serve(
     tls_key: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Its key, if in another file.")
     ] = None,
-    log_level: Annotated[Level, typer.Option(help="debug adds each request.")] = "info",
+    log_level: Annotated[
+        Level, typer.Option(help="What is logged; debug adds each request.")
+    ] = "info",
     reading: ReadOptions,
 ) -> None:
     """Monitor a cell live, serve the page, and keep a run file.
@@ -96,17 +99,19 @@ def simulate(
     scenario: Annotated[
         str, typer.Option(metavar="NAME", help="What goes wrong, such as noisy-probe.")
     ] = "steady",
-    speed: Annotated[
-        float, typer.Option(metavar="X", callback=positive, help="Times real time.")
-    ] = 1,
+    speed: Speed = 1,
     point: PointName = None,
-    seed: Annotated[int, typer.Option(min=0, help="Fixes the errors and the noise.")] = 0,
+    seed: Annotated[
+        int, typer.Option(metavar="N", min=0, help="Fixes the errors and the noise.")
+    ] = 0,
     onset: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, help="When the fault begins.")
     ] = 0,
     seconds: Annotated[
         float | None,
-        typer.Option(callback=positive, help="When to stop. Default: never, or 300 with -o."),
+        typer.Option(
+            metavar="N", callback=positive, help="When to stop. Default: never, or 300 with -o."
+        ),
     ] = None,
     output: Annotated[
         Path | None,

@@ -14,7 +14,9 @@ def positive(value: float | None) -> float | None:
 
 
 CellPath = Annotated[Path, typer.Argument(metavar="CELL", help="The cell file (TOML).")]
-Port = Annotated[int, typer.Option(min=0, max=65535, help="The page's port; 0 takes a free one.")]
+Port = Annotated[
+    int, typer.Option(metavar="N", min=0, max=65535, help="The page's port; 0 takes a free one.")
+]
 DataDir = Annotated[Path, typer.Option(metavar="DIR", help="The folder for run files.")]
 PointName = Annotated[
     str | None, typer.Option(metavar="NAME", help="The test point. Default: the cell's first.")
@@ -24,3 +26,4 @@ RunPath = Annotated[
     Path, typer.Argument(metavar="RUN", help="A run file, or a folder for its latest.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print every figure as JSON.")]
+Speed = Annotated[float, typer.Option(metavar="X", callback=positive, help="Times real time.")]

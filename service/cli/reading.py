@@ -16,7 +16,8 @@ def time_option(flag: str, meaning: str) -> object:
 
 
 BaselineFrom = Annotated[
-    str | None, time_option("--baseline-from", "The baseline's start; in DATA, with no --baseline.")
+    str | None,
+    time_option("--baseline-from", "The baseline's start; with no --baseline, in the data file."),
 ]
 BaselineTo = Annotated[str | None, time_option("--baseline-to", "The baseline's end.")]
 BaselineSheet = Annotated[
@@ -30,12 +31,16 @@ def _options(
         typer.Option(metavar="HZ", min=0.001, max=1e6, help="Rows a second, with no time column."),
     ] = None,
     time_column: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="A name or number; none counts rows.")
+        str | None, typer.Option(metavar="COLUMN", help="Its name or number; none to count rows.")
     ] = None,
-    time_unit: Annotated[TimeUnit | None, typer.Option(help="Of a plain number.")] = None,
-    date_order: Annotated[DateOrder | None, typer.Option(help="Of a date like 01/02/26.")] = None,
+    time_unit: Annotated[
+        TimeUnit | None, typer.Option(help="The unit of a time that is a plain number.")
+    ] = None,
+    date_order: Annotated[
+        DateOrder | None, typer.Option(help="How to read a date like 01/02/26.")
+    ] = None,
     encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Such as gbk, cp1252 or shift_jis.")
+        str | None, typer.Option(metavar="NAME", help="The text encoding, such as gbk or cp1252.")
     ] = None,
     separator: Annotated[Separator | None, typer.Option(help="What parts the cells.")] = None,
     decimal: Annotated[DecimalMark | None, typer.Option(help="The decimal mark.")] = None,

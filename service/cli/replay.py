@@ -7,7 +7,7 @@ import typer
 
 from config.errors import InputError
 from config.reading import ReadOptions
-from service.cli.options import BASELINE, PointName, Port, positive
+from service.cli.options import BASELINE, PointName, Port, Speed
 from service.cli.reading import BaselineFrom, BaselineSheet, BaselineTo, with_read_options
 
 commands = typer.Typer()
@@ -25,9 +25,7 @@ def replay(
     verify: Annotated[
         bool, typer.Option("--verify", help="Recompute the run, compare, and exit.")
     ] = False,
-    speed: Annotated[
-        float, typer.Option(metavar="X", callback=positive, help="Times real time.")
-    ] = 1,
+    speed: Speed = 1,
     port: Port = 8000,
     cell: Annotated[
         Path | None, typer.Option("--cell", metavar="CELL", help="The data file's cell file.")

@@ -25,14 +25,14 @@ def pretest(
     ],
     point: Annotated[str | None, typer.Option(metavar="NAME", help="Only this point.")] = None,
     output: DocumentPath = None,
-    language: Lang = "en",
+    lang: Lang = "en",
     as_json: AsJson = False,
     reading: ReadOptions,
 ) -> None:
     """Predict each point's error limits. Exits 0 only if every point can meet its own."""
     from service.report.pretest.command import run_pretest
 
-    passed = run_pretest(cell, baseline, point, reading, output, language, as_json=as_json)
+    passed = run_pretest(cell, baseline, point, reading, output, lang, as_json=as_json)
     raise typer.Exit(0 if passed else 1)
 
 
@@ -40,42 +40,52 @@ def pretest(
 def report(
     run: RunPath,
     output: DocumentPath = None,
-    language: Lang = "en",
+    lang: Lang = "en",
     monte_carlo: Annotated[
         list[int] | None,
-        typer.Option(metavar="RECORDING", help="Check a recording so; may be repeated."),
+        typer.Option(metavar="RECORDING", help="Check it by Monte Carlo; may be repeated."),
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="Of the Monte Carlo check.")] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Fixes the Monte Carlo draws.")] = 0,
     trials: Annotated[
-        int | None, typer.Option(min=1000, max=10_000_000, help="Default: 300000.")
+        int | None,
+        typer.Option(
+            metavar="N", min=1000, max=10_000_000, help="Monte Carlo trials. Default: 300000."
+        ),
     ] = None,
 ) -> None:
-    """Write a run's post-test report, by default to RUN-report.html in this folder."""
+    """Write a run's post-test report.
+
+    With no -o, it goes to RUN-report.html in this folder.
+    """
     from service.report.posttest.command import run_report
 
-    run_report(run, output, language, monte_carlo or (), seed, trials)
+    run_report(run, output, lang, monte_carlo or (), seed, trials)
 
 
 @commands.command()
 def export(
     run: RunPath,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help=".csv, .xlsx or .parquet.")
+        Path,
+        typer.Option("--output", "-o", metavar="FILE", help="The table: .csv, .xlsx or .parquet."),
     ],
     what: Annotated[Content, typer.Option(help="What the rows hold.")] = "statistics",
     start: Annotated[
-        str | None, typer.Option("--from", metavar="TIME", help="Such as +120 or 10:32:05 (UTC).")
+        str | None,
+        typer.Option("--from", metavar="TIME", help="Export from here: +120, 10:32:05 (UTC)."),
     ] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="Up to here.")] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="TIME", help="Export up to here.")
+    ] = None,
     channel: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="A channel or result, or PT0_*; may be repeated."),
     ] = None,
     every: Annotated[
-        float, typer.Option(metavar="SECONDS", callback=positive, help="Between windows.")
+        float, typer.Option(metavar="SECONDS", callback=positive, help="The time between windows.")
     ] = 1,
 ) -> None:
-    """Write a run's window statistics, recordings, alarms or frames as a table."""
+    """Write a run as a table. It holds window statistics, recordings, alarms or frames."""
     from service.export import run_export
 
     run_export(run, output, Selection(what, start, end, tuple(channel or ()), every))
