@@ -35,7 +35,7 @@ Accounts = dict[str, Account]  # by `key_of` their names
 
 
 class _Header(msgspec.Struct):
-    format: Literal["cellwatch accounts"]
+    format: Literal["cellwatch-accounts"]
     version: Annotated[int, msgspec.Meta(ge=1)]
 
 
@@ -79,7 +79,7 @@ def editing(path: Path) -> Iterator[Accounts]:
         try:
             accounts = read_accounts(path) or {}
             yield accounts
-            whole = _File("cellwatch accounts", FORMAT_VERSION, list(accounts.values()))
+            whole = _File("cellwatch-accounts", FORMAT_VERSION, list(accounts.values()))
             with draft.open("wb") as file:
                 file.write(msgspec.json.format(msgspec.json.encode(whole)) + b"\n")
                 file.flush()
