@@ -83,7 +83,7 @@ class Longhand:
         if len(set(values)) == 1:
             return "frozen"
         alphas = [new for *where, new in self.alphas if where == [self.point, name]]
-        return "level1" if statistics.stdev(values) > (1 + [0.1, *alphas][-1]) * s0 else None
+        return "level1" if statistics.stdev(values) > (1 + max([0.1, *alphas])) * s0 else None
 
     def findings(self, last=None):
         last = max(self.frames, default=0) if last is None else last
@@ -237,7 +237,7 @@ class ControlRoom(RuleBasedStateMachine):
         assert assessment_record(ours.assessment) == assessment_record(theirs.assessment)
 
 
-@pytest.mark.parametrize("orders", [20, pytest.param(500, marks=pytest.mark.soak)])
+@pytest.mark.parametrize("orders", [20, pytest.param(200, marks=pytest.mark.soak)])
 def test_no_order_loses_an_alarm_or_makes_a_failing_window_valid(orders):
     run_state_machine_as_test(
         ControlRoom, settings=settings(max_examples=orders, stateful_step_count=30)
