@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from acquisition.framer import SourceStatus
 from acquisition.frames import Frames
+from config.catalogue import say
 from config.cell import Cell
 from dashboard.port import View
 from monitors.advice import Advice
@@ -135,8 +136,12 @@ class Station:
             vet(self.snapshot, command)
             if isinstance(command, KeepWindow) and self._frames_intact < self.cell.window.length:
                 raise RefusedError("window_not_stored")
-        for command in commands:
-            self.apply(command, who)
+        try:
+            for command in commands:
+                self.apply(command, who)
+        except Exception:  # the monitor may be left half changed
+            self.fail(say("service.task_died", task="command"))
+            raise
         snapshot = self.snapshot
         try:
             await self._scribe.commit()

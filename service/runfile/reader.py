@@ -93,8 +93,10 @@ class StoredRun:
 
     def commands(self, until: int = LAST) -> Iterator[tuple[int, Command]]:
         query = "SELECT * FROM commands WHERE seq <= ? ORDER BY seq"
-        for seq, text in self._db.execute(query, (until,)):
+        for seq, stated, text in self._db.execute(query, (until,)):
             with self.reading(f"input {seq}"):
+                if checksum(seq, str(text).encode()) != stated:
+                    raise ValueError("its command does not match its checksum")
                 command = _commands.decode(text)
             yield seq, command
 

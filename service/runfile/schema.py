@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import reduce
 
 import msgspec
 import numpy as np
@@ -30,7 +31,7 @@ CREATE TABLE frames (
 );
 CREATE INDEX frames_by_number ON frames (first, count);
 CREATE TABLE gaps (seq INTEGER PRIMARY KEY, first INTEGER NOT NULL, count INTEGER NOT NULL);
-CREATE TABLE commands (seq INTEGER PRIMARY KEY, command TEXT NOT NULL);
+CREATE TABLE commands (seq INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, command TEXT NOT NULL);
 CREATE TABLE events (
     seq INTEGER NOT NULL, kind TEXT NOT NULL, id INTEGER, time REAL NOT NULL, who TEXT,
     event TEXT NOT NULL, detail TEXT
@@ -63,8 +64,9 @@ def unpack_samples(packed: bytes, count: int) -> Counts:
     return np.frombuffer(packed, f"<u{len(packed) // count}").astype(np.uint32)
 
 
-def checksum(first: int, readings: bytes, samples: bytes) -> int:
-    return zlib.crc32(samples, zlib.crc32(readings, zlib.crc32(str(first).encode())))
+def checksum(number: int, *parts: bytes) -> int:
+    """The CRC-32 of the number in decimal, followed by the parts."""
+    return reduce(lambda crc, part: zlib.crc32(part, crc), parts, zlib.crc32(str(number).encode()))
 
 
 def event_row(event: Event) -> tuple[str, int | None, Record, Record | None]:

@@ -114,7 +114,9 @@ class RunFile:
         elif isinstance(change, Gap):
             self._db.execute("INSERT INTO gaps VALUES (?, ?, ?)", (seq, change.first, change.count))
         else:
-            self._db.execute("INSERT INTO commands VALUES (?, ?)", (seq, to_stored(change)))
+            text = to_stored(change)
+            row = (seq, checksum(seq, text.encode()), text)
+            self._db.execute("INSERT INTO commands VALUES (?, ?, ?)", row)
 
     def _insert_events(self, entry: Entry) -> None:
         who = entry.change.who if isinstance(entry.change, Signed) else None

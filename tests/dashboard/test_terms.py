@@ -171,3 +171,12 @@ def test_a_recording_that_gets_no_frame_for_a_whole_window_is_cut_off(bench, dir
     assert director.get("/recordings/1")["ending"] is None
     bench.wait(2)
     assert director.get("/recordings/1")["ending"] == "cut_off"
+
+
+def test_a_command_that_breaks_the_monitor_takes_the_verdict_down(bench, director, monkeypatch):
+    bench.feed(reference_rows("cruise-steady"))
+    monkeypatch.setattr("monitors.monitor.Monitor.apply", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        director.post("/recordings")
+    assert bench.state()["verdict"] == "incomplete"
+    assert director.client.get("/healthz").status_code == 503

@@ -169,8 +169,7 @@ def test_the_run_verifies_across_its_restart_and_silence(run, capsys):
         ),
         ("UPDATE events SET detail = replace(detail, '\"S\":', '\"S\":1')", "detail."),
         ("DELETE FROM events WHERE kind = 'alarm' AND id = 3", "alarm"),
-        ("UPDATE commands SET command = replace(command, 'TT1_1', 'TT1_2')", "recording.detail"),
-        ("UPDATE commands SET command = replace(command, 'cruise', 'cruse')", "'cruse'"),
+        ("UPDATE commands SET command = replace(command, 'Loose', 'Tight')", "checksum"),
         ("UPDATE files SET text = replace(text, 'alpha = 0.1', 'alpha = 0.9')", "verdict"),
     ],
 )
