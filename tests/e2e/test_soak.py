@@ -5,7 +5,6 @@ from collections import Counter
 
 import psutil
 import pytest
-from playwright.sync_api import expect
 
 from monitors.alarms import Alarm
 from monitors.baseline import BaselineRecorder
@@ -16,6 +15,7 @@ from service.simulate import simulate_frames
 from service.tour import Tour
 from simulators.rig import Rig
 from tests.e2e.stand import Stand
+from tests.e2e.wall import Wall
 from tests.support.cells import CELL_TEXT, TABLE_TEXT, edited, reference_with
 from tests.support.messages import T0
 
@@ -25,16 +25,6 @@ HOURS = float(os.environ.get("SOAK_HOURS", 8))
 SEED_HOURS = float(os.environ.get("SOAK_SEED_HOURS", 1))
 SIGNIFICANT = {"alpha = 0.1": 'alpha = 0.1\nrule = "significant"'}
 STEP, RECORD_EVERY = 10, 300  # s
-
-
-def memory(stand, page):
-    """In MB: the service's resident set, and the page's heaps once their garbage is collected."""
-    browser = page.context.new_cdp_session(page)
-    browser.send("HeapProfiler.collectGarbage")
-    heap = browser.send("Runtime.getHeapUsage")
-    browser.detach()
-    held = heap["usedSize"] + heap["embedderHeapUsedSize"] + heap["backingStorageSize"]
-    return psutil.Process(stand.service.process.pid).memory_info().rss / 1e6, held / 1e6
 
 
 def play(stand, rig, tour, until):
@@ -52,20 +42,23 @@ def play(stand, rig, tour, until):
             stand.post("/recordings")
 
 
-def test_memory_stays_level_through_a_test_with_faults(start, tmp_path, page):
-    with Stand(start, tmp_path, edited(CELL_TEXT, SIGNIFICANT), TABLE_TEXT, timeout=5) as stand:
+def test_memory_stays_level_through_a_test_with_faults(start, tmp_path):
+    with (
+        Stand(start, tmp_path, edited(CELL_TEXT, SIGNIFICANT), TABLE_TEXT, timeout=5) as stand,
+        Wall(stand.url, tmp_path / "browser") as wall,
+    ):
         rig = Rig(stand.cell, stand.cell.point("cruise"), epoch=T0)
         tour, sizes = Tour(rig, start=130), []
-        page.goto(stand.url)
+        service = psutil.Process(stand.service.process.pid)
         stand.post("/point", point="cruise")
         stand.post("/baselines/capture", seconds=120)
         play(stand, rig, tour, 150)
         stand.post("/baselines/draft/accept")
         for eighth in range(1, 9):
             play(stand, rig, tour, eighth * HOURS * 450)
-            sizes.append(memory(stand, page))
+            sizes.append((service.memory_info().rss / 1e6, wall.megabytes()))
             print("{:.2f} h: service {:.1f} MB, page {:.1f} MB".format(rig.time / 3600, *sizes[-1]))
-        expect(page.locator("#verdict")).not_to_have_text("no feed")
+            assert wall.text("verdict") in ("valid", "invalid", "incomplete")
     with open_run(tmp_path / "runs") as stored:
         results = Counter(each.verdict for each in stored.recordings())
         print(f"{len(stored.frame_span())} frames, {len(stored.alarms())} alarms, {results}")
