@@ -15,9 +15,9 @@ from config.load import load_cell
 from config.table import as_text
 from monitors.records import numbers
 from service.calibrations import as_logged
+from service.datafiles.opening import choose_point
 from service.lifetime import run_until_stopped
 from service.output import write_csv
-from service.settings import choose_point
 from simulators.publish import Publisher, publishing
 from simulators.rig import Rig
 from simulators.scenarios import make_fault

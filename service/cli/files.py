@@ -48,9 +48,9 @@ def check(
     reading: ReadOptions,
 ) -> None:
     """Judge a data file's last window, or a span of it. Exits 0 only if it is valid."""
-    from service.check import Check, run_check, run_scan
-    from service.settings import Preload
-    from service.span import Span
+    from service.datafiles.check import Check, run_check, run_scan
+    from service.datafiles.opening import Preload
+    from service.datafiles.span import Span
 
     if every and not scan:
         raise typer.BadParameter("it needs --scan.", param_hint="--every")
@@ -72,7 +72,7 @@ def stats(
     reading: ReadOptions,
 ) -> None:
     """Give n, mean and S of each numeric column. Needs no cell file and no time column."""
-    from service.stats import run_stats
+    from service.datafiles.stats import run_stats
 
     run_stats(file, reading, as_json=as_json)
 

@@ -19,7 +19,7 @@ from service.cli.options import (
 )
 from service.cli.reading import with_read_options
 from service.cli.users import AccountsPath, accounts_in
-from service.logs import Level, service_log
+from service.live.logs import Level, service_log
 
 commands = typer.Typer()
 
@@ -39,7 +39,7 @@ def demo(
 ) -> None:
     """Monitor a simulated cell as it goes through a tour of faults."""
     from service.demo import run_demo
-    from service.web import Web
+    from service.web.server import Web
 
     run_demo(Web(port), data, over_mqtt=transport is Transport.MQTT)
 
@@ -80,9 +80,9 @@ def serve(
 
     The options from --rate on say how --baseline is read.
     """
-    from service.exposure import plan_exposure, tls_context
-    from service.serve import run_service
-    from service.web import Web
+    from service.live.serve import run_service
+    from service.web.exposure import plan_exposure, tls_context
+    from service.web.server import Web
 
     if accounts and not accounts.exists():
         raise InputError.at(accounts, None, "there is no such file. `cellwatch user add` makes it.")

@@ -47,13 +47,13 @@ def replay(
     if verify:
         if cell:
             raise InputError("--verify takes a run file, which brings its own cell: drop --cell.")
-        from service.verify import run_verify
+        from service.runfile.verify import run_verify
 
         raise typer.Exit(0 if run_verify(run) else 1)
-    from service.replay import replay_file, replay_run
-    from service.settings import Preload
-    from service.span import Span
-    from service.web import Web
+    from service.datafiles.opening import Preload
+    from service.datafiles.span import Span
+    from service.live.replay import replay_file, replay_run
+    from service.web.server import Web
 
     if cell:
         preload = Preload(baseline, Span(baseline_from, baseline_to), baseline_sheet)

@@ -41,7 +41,7 @@ def add(
     accounts: AccountsPath = None,
 ) -> None:
     """Add an account. Its password is asked for, or read from standard input."""
-    from service.users import add_account
+    from service.web.users import add_account
 
     add_account(accounts_in(data, accounts), name, role, with_password=not no_password)
 
@@ -49,7 +49,7 @@ def add(
 @_user.command("list")
 def show(data: _Data = _RUNS, accounts: AccountsPath = None) -> None:
     """List the accounts, with their roles and their tokens' labels."""
-    from service.users import list_accounts
+    from service.web.users import list_accounts
 
     list_accounts(accounts_in(data, accounts))
 
@@ -57,7 +57,7 @@ def show(data: _Data = _RUNS, accounts: AccountsPath = None) -> None:
 @_user.command()
 def remove(name: _Name, data: _Data = _RUNS, accounts: AccountsPath = None) -> None:
     """Remove an account, with its sessions and tokens."""
-    from service.users import remove_account
+    from service.web.users import remove_account
 
     remove_account(accounts_in(data, accounts), name)
 
@@ -65,7 +65,7 @@ def remove(name: _Name, data: _Data = _RUNS, accounts: AccountsPath = None) -> N
 @_user.command()
 def password(name: _Name, data: _Data = _RUNS, accounts: AccountsPath = None) -> None:
     """Give an account a new password, which ends its sessions."""
-    from service.users import set_password
+    from service.web.users import set_password
 
     set_password(accounts_in(data, accounts), name)
 
@@ -78,7 +78,7 @@ def role(
     accounts: AccountsPath = None,
 ) -> None:
     """Change an account's role."""
-    from service.users import set_role
+    from service.web.users import set_role
 
     set_role(accounts_in(data, accounts), name, role)
 
@@ -88,7 +88,7 @@ def token(
     name: _Name, label: _Label = "script", data: _Data = _RUNS, accounts: AccountsPath = None
 ) -> None:
     """Print a new token for a script. It has the account's role, and is shown only this once."""
-    from service.users import issue_token
+    from service.web.users import issue_token
 
     issue_token(accounts_in(data, accounts), name, label)
 
@@ -98,6 +98,6 @@ def revoke(
     name: _Name, label: _Label = "script", data: _Data = _RUNS, accounts: AccountsPath = None
 ) -> None:
     """Withdraw a token."""
-    from service.users import revoke_token
+    from service.web.users import revoke_token
 
     revoke_token(accounts_in(data, accounts), name, label)

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import get_args
 
 from config.exporting import Content, ExportFormat, Selection
+from service.datafiles.reading import progress_bar
 from service.export.events import alarms_table, recordings_table
 from service.export.files import Export, write_export
 from service.export.frames import frames_table
 from service.export.scope import Scope
 from service.export.statistics import statistics_table
 from service.output import format_of
-from service.reading import progress_bar
 from service.runfile import open_run
 
 _TABLES: dict[Content, Callable[[Scope], Export]] = {

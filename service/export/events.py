@@ -7,11 +7,11 @@ import pyarrow as pa
 
 from monitors.recordings import recording_record
 from monitors.records import Record
-from service.attempts import Attempt, attempts, frame_time_at
 from service.export.columns import COUNT, FLAG, NUMBER, TEXT, UTC
 from service.export.files import Export
 from service.export.scope import Scope
 from service.export.statistics import FIGURES, SUBJECT
+from service.runfile.attempts import Attempt, attempts, frame_time_at
 
 _RECORDINGS = pa.schema(
     {"recording": COUNT, "point": TEXT, "attempt": COUNT, "verdict": TEXT}

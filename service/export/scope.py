@@ -9,8 +9,8 @@ from config.cell import Cell
 from config.errors import InputError, unknown
 from config.exporting import Selection
 from monitors.inputs import Input
+from service.datafiles.span import Span
 from service.runfile import StoredRun
-from service.span import Span
 
 
 class Scope:

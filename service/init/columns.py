@@ -10,8 +10,8 @@ from config.formats import open_table
 from config.headings import as_force, find_unit
 from config.quoting import listed
 from config.reading import ReadOptions
+from service.datafiles.reading import notes_logged
 from service.init.draft import DraftSource, draft_cell, draft_files
-from service.reading import notes_logged
 
 _USUAL_RATE = 5  # Hz: what the file's stamps are first held against
 

@@ -11,8 +11,8 @@ import zmq
 
 from acquisition.transports import subscribe, zeromq
 from config.address import MqttAddress, ZmqAddress
-from service.broker import local_broker
 from service.demo import free_ports
+from service.demo.broker import local_broker
 from tests.acquisition.sockets import play, until
 
 

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from dashboard.guard import Hosts
 from service.cli.main import app as cli
-from service.tour import Tour
+from service.demo.tour import Tour
 from simulators.rig import Rig
 from tests.dashboard.doors import PASSWORD, Doors, log_in, write_accounts
 from tests.support.bench import Bench

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from config.errors import InputError
-from service.settings import load_baseline
+from service.datafiles.opening import load_baseline
 from tests.support.bench import Bench
 from tests.support.cells import REFERENCE, column_of, reference_rows, reference_with
 from tests.support.director import Director

@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 
 from dashboard.app import create_app
 from dashboard.limits import Limits
-from service.tour import Tour
+from service.demo.tour import Tour
 from simulators.rig import Rig
 from tests.support.bench import Bench
 from tests.support.cells import reference_baseline, reference_rows

@@ -3,8 +3,8 @@
 import asyncio
 from pathlib import Path
 
-from service import serve
 from service.launch import main
+from service.live import serve
 
 _ERRORS = {"error": ZeroDivisionError, "cancellation": asyncio.CancelledError}
 _watched = serve._watched

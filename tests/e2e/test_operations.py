@@ -13,7 +13,7 @@ from websockets.sync.client import connect
 
 from service.demo import free_ports
 from service.runfile import open_run
-from service.users import issue_token, remove_account
+from service.web.users import issue_token, remove_account
 from tests.dashboard.doors import PASSWORD, log_in, write_accounts
 from tests.e2e.test_clients import opened, stalled_upload
 from tests.e2e.test_serve import reference_at

@@ -10,9 +10,9 @@ from monitors.alarms import Alarm
 from monitors.baseline import BaselineRecorder
 from monitors.inputs import Acknowledge, SelectPoint, SetBaseline
 from monitors.monitor import Monitor
+from service.demo.tour import Tour
 from service.runfile import open_run
 from service.simulate import simulate_frames
-from service.tour import Tour
 from simulators.rig import Rig
 from tests.e2e.stand import Stand
 from tests.e2e.wall import Wall

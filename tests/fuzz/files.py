@@ -23,8 +23,8 @@ from monitors.inputs import Interrupt, SelectPoint, SetBaseline, StartRecording
 from monitors.monitor import Monitor
 from monitors.records import assessment_record
 from service.baselinefile import encode_baseline, read_baseline_file
-from service.resume import unfinished_run
-from service.verify import run_verify
+from service.live.resume import unfinished_run
+from service.runfile.verify import run_verify
 from tests.fuzz.messages import APART
 from tests.support.bench import Bench
 from tests.support.cells import baseline_of, cell_from, frames_of

@@ -9,7 +9,7 @@ import pytest
 
 from config.errors import InputError
 from config.load import EXAMPLES, load_cell
-from service.resume import unfinished_run
+from service.live.resume import unfinished_run
 from service.runfile import open_run
 from simulators.rig import Rig
 from tests.laboratory.support import calibration_file, cellwatch, write, write_table

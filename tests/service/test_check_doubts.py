@@ -9,8 +9,8 @@ import pytest
 
 from config.errors import InputError
 from config.load import load_cell
-from service import replay
-from service.settings import load_baseline
+from service.datafiles.opening import load_baseline
+from service.live import replay
 from tests.config.test_formats import workbook
 from tests.service.test_file_commands import cellwatch, record_of
 from tests.support.cells import REFERENCE, write_cell
@@ -146,7 +146,7 @@ def test_every_needs_scan():
 def test_replay_takes_its_baseline_from_a_span_and_does_not_play_that(monkeypatch):
     tapes = []
     monkeypatch.setattr(replay, "_play", lambda tape, *_: tapes.append(tape))
-    monkeypatch.setattr("service.web.Web", lambda _: None)
+    monkeypatch.setattr("service.web.server.Web", lambda _: None)
     cellwatch("replay", "base.csv", "--cell", "cell.toml", "--baseline-to", 60)
     (command,), played = tapes[0].opening, list(tapes[0].inputs)
     assert command.baseline.s0[0] == pytest.approx(NOISE[:300].std(ddof=1), rel=1e-5)

@@ -8,7 +8,7 @@ import pytest
 
 from dashboard.port import NotStoredError
 from service.runfile import open_run
-from service.verify import audit_run
+from service.runfile.verify import audit_run
 from tests.support.bench import Bench
 from tests.support.cells import reference_baseline, reference_rows
 from tests.support.director import Director
@@ -59,7 +59,7 @@ def test_a_recording_is_not_reported_until_the_disk_has_taken_it(bench):
 
 
 def test_frames_that_could_not_wait_are_a_marked_gap_and_in_no_recording(bench, monkeypatch):
-    monkeypatch.setattr("service.scribe._MOST_QUEUED_VALUES", 34 * 100 - 1)
+    monkeypatch.setattr("service.live.scribe._MOST_QUEUED_VALUES", 34 * 100 - 1)
     with bench.client() as client:
         director = Director(client)
         director.post("/recordings")
@@ -87,7 +87,7 @@ def test_a_run_file_that_was_deleted_is_not_taken_for_written(bench):
 
 
 def test_a_disk_with_room_for_a_part_of_the_backlog_takes_that_part(bench, monkeypatch):
-    monkeypatch.setattr("service.scribe._PART_VALUES", 34 * 10)
+    monkeypatch.setattr("service.live.scribe._PART_VALUES", 34 * 10)
     set_room(bench, bench.file._db.execute("PRAGMA page_count").fetchone()[0] + 10)
     bench.feed(STEADY)
     assert "disk is full" in try_saving(bench)["run"]["error"]
@@ -96,7 +96,7 @@ def test_a_disk_with_room_for_a_part_of_the_backlog_takes_that_part(bench, monke
 
 
 def test_a_disk_that_hangs_raises_the_alarm_and_holds_up_no_answer(bench, monkeypatch):
-    monkeypatch.setattr("service.scribe._PATIENCE", 0.01)
+    monkeypatch.setattr("service.live.scribe._PATIENCE", 0.01)
     answering, write = threading.Event(), bench.file.write
     monkeypatch.setattr(bench.file, "write", lambda entries: answering.wait(60) and write(entries))
     bench.feed(STEADY)

@@ -3,7 +3,7 @@ import logging
 import threading
 
 from monitors.inputs import Acknowledge, KeepWindow
-from service.logs import COMMANDS, LineHandler, service_log
+from service.live.logs import COMMANDS, LineHandler, service_log
 from tests.support.bench import Bench
 from tests.support.cells import reference_baseline, reference_rows
 

@@ -7,11 +7,11 @@ from contextlib import closing
 import pytest
 
 from config.errors import InputError
-from service.resume import unfinished_run
+from service.live.resume import unfinished_run
 from service.runfile import open_run
 from service.runfile.recall import judge_of
+from service.runfile.verify import run_verify
 from service.runfile.writer import RunFile
-from service.verify import run_verify
 from tests.support.bench import Bench
 from tests.support.cells import (
     assert_matches_case,

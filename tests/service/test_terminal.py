@@ -1,4 +1,4 @@
-from service.terminal import print_verdict
+from service.datafiles.terminal import print_verdict
 from tests.monitors.judging import around, record_of, table_of
 from tests.support.cells import cell_from
 

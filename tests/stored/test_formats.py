@@ -15,9 +15,9 @@ import pytest
 from typer.testing import CliRunner
 
 from service.cli.main import app
-from service.resume import unfinished_run
+from service.datafiles.opening import load_baseline
+from service.live.resume import unfinished_run
 from service.runfile import open_run
-from service.settings import load_baseline
 
 HERE = Path(__file__).parent
 

@@ -9,15 +9,15 @@ from dashboard.app import create_app
 from dashboard.feed import Feed
 from dashboard.port import Service
 from monitors.inputs import SelectPoint, SetBaseline
-from service.acquiring import Acquiring
-from service.archive import Archive
-from service.baselines import Baselines
-from service.errand import Errands
+from service.live.acquiring import Acquiring
+from service.live.archive import Archive
+from service.live.baselines import Baselines
+from service.live.errand import Errands
+from service.live.resume import unfinished_run
+from service.live.scribe import Scribe
+from service.live.station import Station
 from service.notify import Notifier
-from service.resume import unfinished_run
 from service.runfile.writer import RunFile
-from service.scribe import Scribe
-from service.station import Station
 from tests.support.messages import T0, frame_messages
 
 HOME = "http://127.0.0.1:8000"

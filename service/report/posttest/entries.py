@@ -8,11 +8,11 @@ from config.cell import Cell, Channel, Point
 from monitors.inputs import SetBaseline
 from monitors.recordings import Recording
 from monitors.terms import Terms
-from service.attempts import Attempt, attempts
 from service.report.budgets import Budget
 from service.report.pretest.prediction import Prediction, predict
 from service.report.words import label
 from service.runfile import StoredRun
+from service.runfile.attempts import Attempt, attempts
 
 _SPOOL_NAME = re.compile(r"N[123HIL]?")
 _TURNS = re.compile(r"rpm|^r(ev)? ?/ ?min", re.I)

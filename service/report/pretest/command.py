@@ -11,12 +11,12 @@ from config.errors import InputError, unknown
 from config.load import load_cell
 from config.reading import ReadOptions
 from service.calibrations import warn_of_calibrations
+from service.datafiles.opening import load_baseline
 from service.report.pretest.pages import conclusion, margin_blocks, pretest_document
 from service.report.pretest.plan import Baselines, plan, plan_record
 from service.report.terminal import print_blocks
 from service.report.writing import write_document
 from service.runfile import open_run
-from service.settings import load_baseline
 
 
 def run_pretest(

@@ -13,7 +13,7 @@ from monitors.judge import Judge
 from monitors.records import Record
 from monitors.verdict import Word, decide
 from service.console import print_json
-from service.terminal import print_warnings
+from service.datafiles.terminal import print_warnings
 
 _MOST_REASONS_SHOWN = 5
 

@@ -19,8 +19,8 @@ from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import Command, SelectPoint, SetBaseline
 from monitors.quality import find_faults
 from service.baselinefile import SUFFIX, read_baseline_file
-from service.reading import notes_logged
-from service.span import NOWHERE, WHOLE, Span, frames_in
+from service.datafiles.reading import notes_logged
+from service.datafiles.span import NOWHERE, WHOLE, Span, frames_in
 
 _FAULTS = {
     "frozen": "are frozen on one value, so they would pass if dead",

@@ -15,14 +15,14 @@ from config.load import load_cell
 from config.notify import NotifySection
 from config.reading import ReadOptions
 from monitors.inputs import Command, Input, SetBaseline
+from service.datafiles.opening import Preload, baseline_for, opening_commands
+from service.datafiles.reading import notes_logged
+from service.datafiles.span import NOWHERE, split_by
 from service.lifetime import run_until_stopped
-from service.reading import notes_logged
+from service.live.serve import serving
+from service.live.station import HEARTBEAT, Jobs, Station
 from service.runfile import open_run
-from service.serve import serving
-from service.settings import Preload, baseline_for, opening_commands
-from service.span import NOWHERE, split_by
-from service.station import HEARTBEAT, Jobs, Station
-from service.web import Web
+from service.web.server import Web
 
 _STEP = 0.1  # s of wall clock that one batch of frames stands for
 _LONGEST_BATCH = 50  # frames, so that the page gets a turn at any speed

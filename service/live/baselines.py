@@ -23,10 +23,10 @@ from monitors.procedure import RefusedError, UnknownError, vet
 from monitors.quality import assess_baseline
 from monitors.records import Record
 from service.baselinefile import SUFFIX, encode_baseline, open_baseline_file, read_baseline_file
-from service.errand import Errands
+from service.datafiles.opening import baseline_from
+from service.live.errand import Errands
+from service.live.station import Station
 from service.output import whole_file
-from service.settings import baseline_from
-from service.station import Station
 
 _CAPTURED = "live data"
 

@@ -11,8 +11,8 @@ import uvicorn
 
 from dashboard.app import create_app
 from dashboard.port import Service
-from service.exposure import LOOPBACK, Exposure
-from service.listener import ImpatientProtocol, Listener
+from service.web.exposure import LOOPBACK, Exposure
+from service.web.listener import ImpatientProtocol, Listener
 
 _log = logging.getLogger(__name__)
 

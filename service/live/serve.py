@@ -16,20 +16,20 @@ from config.load import load_cell
 from config.reading import DETECT, ReadOptions
 from dashboard.port import Faults, Service
 from monitors.inputs import Command, Interrupt
-from service.acquiring import Acquiring
-from service.archive import Archive
-from service.baselines import Baselines
 from service.calibrations import warn_of_calibrations
-from service.errand import Errands
+from service.datafiles.opening import opening_commands
 from service.lifetime import FailedError, run_until_stopped
+from service.live.acquiring import Acquiring
+from service.live.archive import Archive
+from service.live.baselines import Baselines
+from service.live.errand import Errands
+from service.live.resume import unfinished_run
+from service.live.scribe import Scribe
+from service.live.station import HEARTBEAT, Jobs, Station
 from service.notify import Notifier
-from service.resume import unfinished_run
 from service.runfile.folder import locked
 from service.runfile.writer import RunFile
-from service.scribe import Scribe
-from service.settings import opening_commands
-from service.station import HEARTBEAT, Jobs, Station
-from service.web import Web
+from service.web.server import Web
 
 _LINGER = 15.0  # s that the page and /healthz are given to show a failure
 

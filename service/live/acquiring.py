@@ -8,7 +8,7 @@ from acquisition.framer import Framer, SourceState
 from acquisition.listen import listen
 from config.cell import Source
 from monitors.inputs import Interrupt, SourceChange
-from service.station import Jobs, Station
+from service.live.station import Jobs, Station
 
 _TICK = 0.1  # s: how soon silence is noticed
 

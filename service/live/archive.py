@@ -16,10 +16,10 @@ from monitors.journal import command_record
 from monitors.procedure import UnknownError
 from monitors.recordings import Recording, recording_record
 from monitors.records import Record, assessment_record, cell_record, numbers
-from service import paperwork
-from service.attempts import cut_off, frame_time_at
-from service.errand import Errands
+from service.live import paperwork
+from service.live.errand import Errands
 from service.runfile import StoredRun, open_run
+from service.runfile.attempts import cut_off, frame_time_at
 from service.runfile.folder import run_paths
 from service.runfile.reader import StoredEvent
 from service.runfile.recall import judge_at

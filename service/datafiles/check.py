@@ -20,11 +20,11 @@ from monitors.judge import Assessment, Judge
 from monitors.records import assessment_record
 from service.calibrations import warn_of_calibrations, warn_of_extrapolation
 from service.console import print_json
-from service.reading import notes_logged
-from service.scan import Stretch, baseline_stretch, report_scan, scan
-from service.settings import Preload, baseline_for, opening_commands
-from service.span import WHOLE, Span, frames_in, split_by
-from service.terminal import print_verdict, print_warnings
+from service.datafiles.opening import Preload, baseline_for, opening_commands
+from service.datafiles.reading import notes_logged
+from service.datafiles.scan import Stretch, baseline_stretch, report_scan, scan
+from service.datafiles.span import WHOLE, Span, frames_in, split_by
+from service.datafiles.terminal import print_verdict, print_warnings
 
 _MOST_VALUES = 5_000_000  # frames × channels
 

@@ -10,7 +10,7 @@ from monitors.inputs import Command, Input, SourceChange, StorageChange
 from monitors.journal import command_record
 from monitors.monitor import Event
 from monitors.recordings import Recording
-from service.logs import COMMANDS
+from service.live.logs import COMMANDS
 
 _log = logging.getLogger(__name__)
 _commands = logging.getLogger(COMMANDS)

@@ -13,7 +13,7 @@ from acquisition.frames import Frames
 from config.cell import WindowRules
 from config.errors import InputError
 from config.stamps import DAY, AmbiguousDateError, midnight, parse_stamp
-from service.reading import read_frames
+from service.datafiles.reading import read_frames
 
 _ENDLESS = 2**62
 _FORMS = "Write the file's seconds, +SECONDS from its start, 10:32:05 or 2026-03-14T10:32:05."

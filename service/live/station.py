@@ -27,8 +27,8 @@ from monitors.monitor import Event, Monitor, Snapshot, VerdictChange
 from monitors.procedure import RefusedError, vet
 from monitors.recordings import Recording
 from monitors.trend import Trend, TrendKind
-from service.narration import narrate
-from service.scribe import Scribe
+from service.live.narration import narrate
+from service.live.scribe import Scribe
 
 Jobs = Mapping[str, Callable[[], Awaitable[None]]]
 

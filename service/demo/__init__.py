@@ -13,14 +13,14 @@ from config.load import EXAMPLES, load_cell, parse_cell
 from config.text import TextFile
 from monitors.baseline import BaselineRecorder
 from monitors.inputs import SelectPoint, SetBaseline
-from service.broker import local_broker
-from service.exposure import LOOPBACK
+from service.demo.broker import local_broker
+from service.demo.tour import Tour
 from service.lifetime import run_until_stopped
-from service.serve import serving
+from service.live.serve import serving
+from service.live.station import Station
 from service.simulate import play
-from service.station import Station
-from service.tour import Tour
-from service.web import Web
+from service.web.exposure import LOOPBACK
+from service.web.server import Web
 from simulators.publish import Publisher, publishing
 from simulators.rig import Rig
 

@@ -19,7 +19,7 @@ from config.reading import ReadOptions
 from config.table import Table
 from monitors.metrology.summary import Summary
 from service.console import plain_console, plain_table, print_json, to_place
-from service.reading import progress_bar
+from service.datafiles.reading import progress_bar
 
 Record = dict[str, Any]
 

@@ -1,0 +1,1 @@
+"""The commands that judge and describe data files, and the baselines read from them."""

@@ -1,0 +1,1 @@
+"""The running service: its station, what drives it, and what the page reaches it through."""
