@@ -9,7 +9,7 @@ demo: $(VENV)/.demo
 	@exec $(BIN)/cellwatch demo $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 soak: $(VENV)/.dev
 	$(BIN)/pytest -m soak --capture=no $(ARGS)
