@@ -1,9 +1,12 @@
 """The preload record that level 1 compares each channel with."""
 
+from collections.abc import Sequence
+
 import msgspec
 import numpy as np
 
 from acquisition.frames import Floats, Frames
+from config.parameter import Parameter
 from monitors.metrology.correlation import frames_per_dof
 from monitors.metrology.summary import Summary
 
@@ -17,8 +20,9 @@ class Baseline(msgspec.Struct, frozen=True):
 
     `drift` is the share of a channel's variance that a straight line through its frames explains.
     `tau` is its frames to a degree of freedom, and `repeats` the share of its frames that equal
-    the one before. `spike` is the share of its variance that its furthest frame brings. Each is
-    empty if unknown. `start` and `end` are the times of the record's first and last frames.
+    the one before. `spike` is the share of its variance that its furthest frame brings.
+    `coupling` is its mean correlation with the other probes of its parameter. Each is empty if
+    unknown. `start` and `end` are the times of the record's first and last frames.
     """
 
     origin: str
@@ -31,6 +35,7 @@ class Baseline(msgspec.Struct, frozen=True):
     tau: Figures = ()
     repeats: Figures = ()
     spike: Figures = ()
+    coupling: Figures = ()
 
     def array(self, figures: Figures) -> Floats:
         """One of its own fields, with NaN for what is unknown."""
@@ -55,7 +60,7 @@ class BaselineRecorder:
             self._kept.append(frames.values[: self._room].copy())
             self._room -= len(frames)
 
-    def finish(self, origin: str) -> Baseline:
+    def finish(self, origin: str, parameters: Sequence[Parameter] = ()) -> Baseline:
         summary, record = self._summary, np.concatenate(self._kept)
         return Baseline(
             origin,
@@ -66,6 +71,7 @@ class BaselineRecorder:
             tau=_figures(np.array([frames_per_dof(series) for series in record.T])),
             repeats=_figures(_share_of_repeats(record)),
             spike=_figures(_share_of_furthest(summary)),
+            coupling=_figures(_coupling(record, parameters)),
         )
 
 
@@ -97,6 +103,17 @@ def _share_of_furthest(summary: Summary) -> Floats:
     with np.errstate(invalid="ignore", divide="ignore"):
         share: Floats = furthest**2 * summary.n / (summary.n - 1) / summary.squares
     return share
+
+
+def _coupling(record: Floats, parameters: Sequence[Parameter]) -> Floats:
+    coupling = np.full(record.shape[1], np.nan)
+    for columns in (list(each.columns) for each in parameters if len(each.columns) > 1):
+        probes = record[:, columns]
+        if len(probes := probes[~np.isnan(probes).any(axis=1)]) > 2:
+            with np.errstate(invalid="ignore", divide="ignore"):
+                correlations = np.corrcoef(probes, rowvar=False)
+            coupling[columns] = (correlations.sum(axis=0) - 1) / (len(columns) - 1)
+    return coupling.clip(-1, 1)
 
 
 def _figures(array: Floats) -> Figures:

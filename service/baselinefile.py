@@ -32,6 +32,7 @@ class _Entry(msgspec.Struct):
     tau: Annotated[float, msgspec.Meta(ge=1)] | None = None
     repeats: Annotated[float, msgspec.Meta(ge=0, le=1)] | None = None
     spike: _NotNegative | None = None
+    coupling: Annotated[float, msgspec.Meta(ge=-1, le=1)] | None = None
 
 
 _FIGURES = _Entry.__struct_fields__[1:]  # each is a field of Baseline too

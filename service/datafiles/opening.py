@@ -103,7 +103,7 @@ def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
     for frames in frames_in(span.numbers(data.dial, cell.window), data, cell.window):
         recorder.add(frames)
     part = f", {span.start or 'start'} to {span.end or 'end'}" if span else ""
-    baseline = recorder.finish(Path(data.name).name + part)
+    baseline = recorder.finish(Path(data.name).name + part, cell.parameters)
     least = cell.window.min_frames
     if len(short := np.flatnonzero(np.isnan(baseline.usable_s0(least)))):
         names = listed([cell.channels[column].name for column in short])

@@ -78,7 +78,7 @@ async def _preload(rig: Rig, publisher: Publisher, station: Station) -> None:
     await _hurry(rig, publisher, station, LEAD_IN + PRELOAD)
     station.frame_takers.pop()
     station.apply(SelectPoint(POINT), "demo")  # so that no window is judged against itself
-    station.apply(SetBaseline(recorder.finish("simulated preload")), "demo")
+    station.apply(SetBaseline(recorder.finish("simulated preload", rig.cell.parameters)), "demo")
 
 
 async def _hurry(rig: Rig, publisher: Publisher, station: Station, until: float) -> None:

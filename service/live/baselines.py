@@ -107,7 +107,8 @@ class Baselines:
         """What has been captured so far becomes the draft."""
         if not isinstance(capture := self._pending, _Capture):
             raise RefusedError("not_capturing")
-        baseline, seconds = capture.recorder.finish(_CAPTURED), self._cell.window.time_of
+        baseline = capture.recorder.finish(_CAPTURED, self._cell.parameters)
+        seconds = self._cell.window.time_of
         if span := capture.span:
             baseline = msgspec.structs.replace(
                 baseline, start=seconds(span[0]), end=seconds(span[-1])

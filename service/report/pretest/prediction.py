@@ -61,11 +61,16 @@ def predict(
 
 
 def preload_scatter(cell: Cell, baseline: Baseline) -> dict[str, float]:
-    """The S of the mean of k independent probes, each with its S0 as level 1 floors it."""
+    """The S of each parameter's mean of probes, each with its S0 as level 1 floors it."""
     resolution = np.array([channel.resolution for channel in cell.channels])
     s0 = np.maximum(baseline.usable_s0(cell.window.min_frames), resolution / 2)
     s0 *= [channel.unit.factor for channel in cell.channels]
-    return {name: math.hypot(*each) / len(each) for name, each in _probes(cell, s0).items()}
+    # Noise that probes share, as from one cold junction, does not average out.
+    coupling = _probes(cell, np.nan_to_num(baseline.array(baseline.coupling)))
+    return {
+        name: math.sqrt(max(0, s @ s + coupling[name] @ (s * (s.sum() - s)))) / len(s)
+        for name, s in _probes(cell, s0).items()
+    }
 
 
 def preload_values(cell: Cell, baseline: Baseline) -> dict[str, float]:

@@ -9,15 +9,24 @@ from typer.testing import CliRunner
 
 from config.errors import InputError
 from config.load import load_cell
-from monitors.baseline import Baseline
+from monitors.baseline import Baseline, BaselineRecorder
 from service.cli.main import app
 from service.report.document import Gallery
 from service.report.html import to_html
 from service.report.pretest.pages import pretest_document
 from service.report.pretest.plan import plan, plan_record
+from service.report.pretest.prediction import preload_scatter
 from tests.service.report.reading import findings, ragged_tables, section, tables
 from tests.support.bench import Bench
-from tests.support.cells import REFERENCE, ROOT, baseline_of, cell_from, edited, write_cell
+from tests.support.cells import (
+    REFERENCE,
+    ROOT,
+    baseline_of,
+    cell_from,
+    edited,
+    frames_of,
+    write_cell,
+)
 
 TABLE = "name,source,unit\nP1,daq,kPa\nP2,daq,kPa\nF,daq,N\n"
 CELL = """
@@ -167,3 +176,12 @@ def test_the_page_gets_it_from_the_baselines_in_force(tmp_path):
         answer = bench.client().get("/api/v1/pretest?lang=zh")
     assert 'filename="pretest.html"' in answer.headers["content-disposition"]
     assert "无法满足约定限值的试验点：low" in answer.text
+
+
+def test_noise_that_probes_share_is_in_the_predicted_scatter():
+    cell = cell_from('[parameters]\np = { channels = ["A", "B"] }')
+    rng, recorder = np.random.default_rng(1), BaselineRecorder(2)
+    rows = rng.normal(size=(500, 1)) + rng.normal(size=(500, 2)) * [0.5, 1]
+    recorder.add(frames_of(cell, rows))
+    scatter = preload_scatter(cell, recorder.finish("preload", cell.parameters))
+    assert scatter == {"p": pytest.approx(1000 * rows.mean(axis=1).std(ddof=1))}
