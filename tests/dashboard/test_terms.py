@@ -98,6 +98,7 @@ def test_a_parameter_keeps_its_last_probe(director):
     for channel in ("PS1_1", "PS1_2", "FM", "N1"):
         director.post("/probes/exclude", 409, channel=channel, reason="Leaks")
     director.post("/probes/exclude", 404, channel="PS9", reason="Leaks")
+    assert [each["channel"] for each in director.get("/limits")["exclusions"]] == ["PS1_1"]
 
 
 def test_a_suggested_alpha_passes_a_rougher_engine_but_not_an_odd_probe(reference, bench, director):
