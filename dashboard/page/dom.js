@@ -1,5 +1,7 @@
 // Text only ever enters the page as text nodes, so a channel's name cannot be markup.
 
+import { isAimedAt } from "./pointer.js";
+
 /** @typedef {Node | string | null | undefined | false} Child */
 
 /** @param {string} id */
@@ -61,7 +63,8 @@ export function setText(element, text) {
 }
 
 /**
- * A list whose rows are kept by key, so that focus and a half-made click survive an update.
+ * A list whose rows are kept by key, so that focus survives an update. While the pointer is at
+ * work on it no row moves: one that has gone leaves a blank, and new ones come last.
  * @template Item
  */
 export class KeyedList {
@@ -82,9 +85,11 @@ export class KeyedList {
   /** @param {[string, Item][]} items */
   show(items) {
     const wanted = new Set(items.map(([key]) => key));
-    for (const [key, row] of this.#rows) {
-      if (wanted.has(key)) continue;
-      row.element.remove();
+    const isHeld = isAimedAt(this.#parent);
+    for (const [key, { element }] of this.#rows) {
+      element.classList.toggle("absent", !wanted.has(key));
+      if (wanted.has(key) || isHeld) continue;
+      element.remove();
       this.#rows.delete(key);
     }
     const focused = document.activeElement;
@@ -92,7 +97,8 @@ export class KeyedList {
       const row = this.#rows.get(key) ?? this.#build(key);
       this.#rows.set(key, row);
       row.update(item);
-      const present = this.#parent.children[place] ?? null;
+      if (isHeld && row.element.isConnected) return;
+      const present = isHeld ? null : (this.#parent.children[place] ?? null);
       if (present !== row.element) this.#parent.insertBefore(row.element, present);
     });
     if (focused instanceof HTMLElement && focused !== document.activeElement) {

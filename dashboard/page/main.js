@@ -3,6 +3,7 @@ import { showSilence, showVerdict } from "./banner.js";
 import { byId, keepingFocus } from "./dom.js";
 import { focusOn, subscribe } from "./feed.js";
 import { showDataAge, showFrame } from "./frame.js";
+import { isPressed } from "./pointer.js";
 import { showRecorder } from "./recorder.js";
 import { sound } from "./sound.js";
 import { showBaseline } from "./views/baseline.js";
@@ -37,9 +38,10 @@ function paint() {
     showSilence(silence);
     sound(isSounding(state));
   } else if (state !== painted) {
+    showVerdict(state);
+    if (isPressed()) return;
     painted = state;
     keepingFocus(() => {
-      showVerdict(state);
       showFrame(cell, state);
       showRecorder(cell, state);
       VIEWS.get(view)?.(cell, state);

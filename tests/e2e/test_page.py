@@ -18,6 +18,7 @@ CELL = '[window]\nframe_rate = 1\nseconds = 40\n[sources.daq]\nurl = ""'
 COUNT_TONES = """window.tones = 0;
     const start = OscillatorNode.prototype.start;
     OscillatorNode.prototype.start = function (when) { window.tones++; start.call(this, when); };"""
+STOP_THE_CLOCK = "() => { const now = performance.now(); performance.now = () => now; }"
 AXIS = "() => document.getElementById('values-chart')._fullLayout?.yaxis.range"
 
 
@@ -159,3 +160,36 @@ def test_of_2000_failing_channels_the_page_gets_and_draws_only_the_worst(page, s
         page.get_by_role("button", name="Acknowledge:").click()
         expect(page.locator("#alarms-summary")).to_have_text("0 of 2000 to acknowledge")
     assert max(len(json.loads(text)["channels"]) for text in sent) == 100
+
+
+def test_alarm_rows_hold_still_under_the_pointer_and_sort_once_it_has_left(page, stand_with):
+    stand = stand_with()
+    stand.feed(swings(10, amplitude=9))
+    page.goto(stand.url)
+    page.get_by_role("button", name="and 3 more").click()
+    members = page.locator("#alarm-list [data-role=member]")
+    expect(members).to_contain_text(NAMES)
+    page.evaluate(STOP_THE_CLOCK)  # however slow the machine, the pointer has only just moved
+    members.first.get_by_role("button", name="Acknowledge").click()
+    expect(page.locator("#alarms-summary")).to_have_text("3 of 4 to acknowledge")
+    expect(members).to_contain_text(NAMES)
+    page.locator("#verdict").hover()
+    expect(members).to_contain_text([*NAMES[1:], NAMES[0]])
+
+
+def test_a_click_survives_a_change_that_comes_while_the_button_is_down(page, stand_with):
+    stand = stand_with()
+    stand.post("/recordings/keep")
+    stand.feed(swings(40))
+    stand.post("/recordings")
+    page.goto(f"{stand.url}#points")
+    attempts = page.locator("#matrix .attempt-row button")
+    expect(attempts.last).to_have_attribute("aria-pressed", "true")
+    page.evaluate(STOP_THE_CLOCK)
+    attempts.first.hover()
+    page.mouse.down()
+    stand.feed(swings(40, amplitude=9))
+    expect(page.locator("#verdict")).to_have_text("invalid")
+    page.mouse.up()
+    expect(attempts.last).to_contain_text("invalid")
+    expect(attempts.first).to_have_attribute("aria-pressed", "true")
