@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from acquisition.frames import Floats, Integers, Screen
+from acquisition.frames import Floats, Integers, Samples, Screen
 from acquisition.thermometry import platinum_curve, thermocouple_curve
 from config.channel import Channel
 from config.sources.conversions import Conversion, Platinum, Polynomial, Segments, Thermocouple
@@ -50,14 +50,14 @@ class Converter:
         passes = [(direct, raw_screen(channels, pending)), (compensated, Screen(channels))]
         self._passes = [(steps, screen) for steps, screen in passes if steps]
 
-    def __call__(self, raw: Floats) -> Floats:
+    def __call__(self, raw: Samples) -> Samples:
         block = self._screen(raw)
         for steps, screen in self._passes:
-            block = block.copy() if block is raw else block
+            converted = block.astype(np.float64)
             with np.errstate(over="ignore", invalid="ignore"):  # infinities are screened out
                 for places, step in steps:
-                    block[:, places] = step(block)
-            block = screen(block)
+                    converted[:, places] = step(converted)
+            block = screen(converted)
         return block
 
     def _plan(

@@ -120,7 +120,7 @@ class DataFile:
                 written = samples[:, match.place]
                 written[is_among(written, channels[match.place].sentinels)] = np.nan
                 samples[:, match.place] = written * match.factor + match.offset
-        return self._convert(samples)
+        return np.asarray(self._convert(samples), np.float64)
 
     def _require_twins_agree(self, block: Block) -> None:
         pairs = [(match.column, twin) for match in self._matches for twin in match.twins]

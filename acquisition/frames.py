@@ -11,6 +11,7 @@ from config.channel import Channel
 from config.numerals import SENTINEL_FLOOR, is_among
 
 Floats = NDArray[np.float64]
+Samples = NDArray[np.floating]  # float32 stays so until it is averaged: half the memory to read
 Integers = NDArray[np.int64]
 Counts = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
@@ -88,7 +89,8 @@ class Screen:
             if channel.sentinels:
                 self._columns_with.setdefault(channel.sentinels, []).append(column)
 
-    def __call__(self, samples: Floats) -> Floats:
+    @np.errstate(invalid="ignore")  # a signalling NaN is just another missing sample
+    def __call__(self, samples: Samples) -> Samples:
         # Extremes are quicker to find than each sample is to compare, and a NaN spoils them.
         if not self._columns_with and samples.ndim == 2 and len(samples) > 1:
             lowest, highest = samples.min(axis=0), samples.max(axis=0)
@@ -100,11 +102,11 @@ class Screen:
         return samples if inside.all() else np.where(inside, samples, np.nan)
 
 
-def average(frame_of_row: Integers, samples: Floats) -> tuple[Integers, Floats, Counts]:
+def average(frame_of_row: Integers, samples: Samples) -> tuple[Integers, Floats, Counts]:
     """Average rows of samples, sorted by frame, into (frame numbers, values, sample counts)."""
     borders = np.flatnonzero(frame_of_row[1:] != frame_of_row[:-1]) + 1
     if len(borders) + 1 == len(samples):
-        return frame_of_row, samples, (~np.isnan(samples)).astype(np.uint32)
+        return frame_of_row, np.asarray(samples, np.float64), (~np.isnan(samples)).astype(np.uint32)
     edges = np.concatenate([[0], borders, [len(samples)]])
     starts, sizes = edges[:-1], edges[1:] - edges[:-1]
     if (sizes == sizes[0]).all():
@@ -119,17 +121,28 @@ def average(frame_of_row: Integers, samples: Floats) -> tuple[Integers, Floats, 
     return frame_of_row[starts], values, counts
 
 
-def _average_alike(samples: Floats) -> tuple[Floats, Counts]:
-    """Frames with equally many rows, as frame × row × channel."""
-    # Summed as offsets from one of its samples, a stuck channel gives exactly its value however
-    # many samples a frame has. A plain sum would round differently, and hide that it is frozen.
+def _average_alike(samples: Samples) -> tuple[Floats, Counts]:
+    """Frames with equally many rows, as frame × row × channel.
+
+    A stuck channel must give exactly its value however many samples a frame has, or rounding would
+    hide that it is frozen. float32 has the bits to spare; float64 is summed as offsets.
+    """
+    if samples.dtype == np.float32:
+        return _mean(samples)
     origin = np.fmax.reduce(samples, axis=1)
-    offsets = samples - origin[:, None]
-    total, counts = offsets.sum(axis=1), np.full(origin.shape, samples.shape[1], np.uint32)
-    if np.isnan(total).any():
-        counts -= np.isnan(offsets).sum(axis=1, dtype=np.uint32)
-        total = np.fmin(offsets, 0, out=offsets).sum(axis=1)  # no offset is above 0
-    return origin + total / np.maximum(counts, 1), counts
+    offset, counts = _mean(samples - origin[:, None])
+    return origin + offset, counts
+
+
+def _mean(samples: Samples) -> tuple[Floats, Counts]:
+    total = samples.sum(axis=1, dtype=np.float64)
+    counts = np.full(total.shape, samples.shape[1], np.uint32)
+    if not np.isnan(total).any():
+        return total / samples.shape[1], counts
+    missing = np.isnan(samples)
+    counts -= missing.sum(axis=1, dtype=np.uint32)
+    total = np.where(missing, 0, samples).sum(axis=1, dtype=np.float64)
+    return total / np.where(counts, counts, np.nan), counts
 
 
 def as_run(indices: Integers) -> slice | Integers:

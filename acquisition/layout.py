@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from acquisition.conversion import Converter
-from acquisition.frames import Floats
+from acquisition.frames import Samples
 from acquisition.wire import Message
 from config.channel import Channel
 from config.sources.conversions import Conversion
@@ -35,10 +35,11 @@ class Layout:
             self._is_same = names == tuple(self._place_of)
         return self._fits
 
-    def readings(self, message: Message) -> Floats:
+    def readings(self, message: Message) -> Samples:
         # Out of RUN a scanner reads its calibration port, steadily enough to pass level 1.
         if message.valve != "RUN" or not self.fits(message):
-            return np.full((len(message.samples), len(self._place_of)), np.nan)
+            shape = len(message.samples), len(self._place_of)
+            return self._convert(np.full(shape, np.nan, message.samples.dtype))
         if self._is_same:
             return self._convert(message.samples)
         readings = message.samples.take(self._theirs, axis=1)

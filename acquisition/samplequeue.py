@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acquisition.frames import Floats, Frames, Integers, as_run, average
+from acquisition.frames import Frames, Integers, Samples, as_run, average
 
 _MOST_VALUES = 8_000_000  # 64 MB, frame numbers included
 _OVERHEAD = 40  # values that a part costs to keep, however small it is
@@ -18,7 +18,7 @@ class SampleQueue:
     def __init__(self, columns: Sequence[int]) -> None:
         self.dropped = 0
         self._columns = as_run(np.array(columns))
-        self._parts: deque[tuple[Integers, Floats]] = deque()
+        self._parts: deque[tuple[Integers, Samples]] = deque()
         self._values = 0
 
     @property
@@ -28,7 +28,7 @@ class SampleQueue:
             return range(0)
         return range(int(self._parts[0][0][0]), int(self._parts[-1][0][-1]) + 1)
 
-    def add(self, frame_of_row: Integers, rows: Floats) -> None:
+    def add(self, frame_of_row: Integers, rows: Samples) -> None:
         if self._values + len(self._parts) * _OVERHEAD + rows.size > _MOST_VALUES:
             self.dropped += len(rows)
             return
@@ -48,7 +48,7 @@ class SampleQueue:
     def discard(self, stop: float = math.inf) -> None:
         self.dropped += sum(len(rows) for _, rows in self._take(stop))
 
-    def _take(self, stop: float) -> list[tuple[Integers, Floats]]:
+    def _take(self, stop: float) -> list[tuple[Integers, Samples]]:
         """Remove the rows of frames before `stop`."""
         taken = []
         while self._parts and self._parts[0][0][0] < stop:

@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import msgspec
 import numpy as np
 
-from acquisition.frames import Floats
+from acquisition.frames import Samples
 from config.catalogue import Phrase, say
 
 MAX_MESSAGE_BYTES = 16 * 2**20
@@ -45,7 +45,7 @@ class Message:
     t: float
     dt: float
     channels: tuple[str, ...]
-    samples: Floats
+    samples: Samples
     valve: Valve = "RUN"
 
 
@@ -161,8 +161,7 @@ def _decode_block(payload: bytes) -> Message:
     rows = len(block.data) // row_bytes
     if rows > 1 and not (block.dt >= 1e-6 and rows * block.dt <= _LONGEST_BLOCK):
         raise UnreadableMessageError(say("sources.implausible", rows=rows, dt=f"{block.dt:g}"))
-    with np.errstate(invalid="ignore"):  # a signalling NaN is just another missing sample
-        samples = np.frombuffer(block.data, block.dtype).astype(np.float64).reshape(rows, -1)
+    samples = np.frombuffer(block.data, block.dtype).reshape(rows, -1)
     return Message(block.source, block.seq, block.t, block.dt, channels, samples, block.valve)
 
 

@@ -71,7 +71,7 @@ def is_number(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
-def is_among(values: NDArray[np.float64], marks: Sequence[float]) -> NDArray[np.bool_]:
+def is_among(values: NDArray[np.floating], marks: Sequence[float]) -> NDArray[np.bool_]:
     """To float32's precision, which a sentinel may have passed through."""
     if not marks:
         return np.zeros(values.shape, np.bool_)

@@ -46,8 +46,9 @@ class Repeats:
         before, places = self._count, _PLACES[: len(frames)]
         self._count, self._last = before + len(frames), frames[-1].copy()
         # Weighted by place, the largest marks the first change or the last, and 0 none.
-        lasted_until = np.int64(self._count) - (changes * places[::-1]).max(axis=0)
-        is_long = lasted_until - self._began >= self._long - 1
-        np.copyto(self._long_until, lasted_until, where=is_long)
+        if self._count - self._began.min() >= self._long - 1:
+            lasted_until = np.int64(self._count) - (changes * places[::-1]).max(axis=0)
+            is_long = lasted_until - self._began >= self._long - 1
+            np.copyto(self._long_until, lasted_until, where=is_long)
         last_change = (changes * places).max(axis=0)
         np.copyto(self._began, np.int64(before) + last_change, where=last_change > 0)

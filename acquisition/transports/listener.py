@@ -7,7 +7,7 @@ from config.catalogue import Phrase
 # Silence is counted in waits of this many seconds, so that a stall of our own counts as only one.
 POLL_INTERVAL = 0.25
 # Read in one turn of the loop. With one message a turn, long turns would throttle the source.
-MESSAGES_A_TURN, BYTES_A_TURN = 200, 2**18
+MESSAGES_A_TURN, BYTES_A_TURN = 200, 2**20
 
 
 class Watcher(Protocol):

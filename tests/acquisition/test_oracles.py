@@ -17,6 +17,7 @@ sizes = st.one_of(
     st.lists(st.integers(1, 12), min_size=1, max_size=8),
     st.tuples(st.integers(1, 40), st.integers(1, 5)).map(lambda pair: [pair[0]] * pair[1]),
 )
+dtypes = st.sampled_from([np.float32, np.float64])
 
 
 def noisy(sizes, channels, gaps):
@@ -26,10 +27,12 @@ def noisy(sizes, channels, gaps):
     return np.repeat(3 * np.arange(len(sizes)), sizes), samples
 
 
-@given(sizes, st.integers(1, 3), st.sampled_from([0, 0.1, 0.9]))
-def test_a_frame_is_the_mean_of_the_samples_that_it_has(sizes, channels, gaps):
+@given(sizes, st.integers(1, 3), st.sampled_from([0, 0.1, 0.9]), dtypes)
+def test_a_frame_is_the_mean_of_the_samples_that_it_has(sizes, channels, gaps, dtype):
     frame_of_row, samples = noisy(sizes, channels, gaps)
+    samples = samples.astype(dtype)
     numbers, values, counts = average(frame_of_row, samples)
+    assert values.dtype == np.float64
     assert numbers.tolist() == sorted(set(frame_of_row))
     for (row, column), value in np.ndenumerate(values):
         own = [x for x in samples[frame_of_row == numbers[row], column] if not math.isnan(x)]
@@ -38,14 +41,23 @@ def test_a_frame_is_the_mean_of_the_samples_that_it_has(sizes, channels, gaps):
         assert value == pytest.approx(mean, rel=3e-16, nan_ok=True)
 
 
-@given(sizes, st.integers(1, 3), st.sampled_from([0, 0.02]), st.sampled_from("CF"))
-def test_a_frame_is_the_same_to_the_bit_whatever_it_is_averaged_with(sizes, channels, gaps, order):
+@given(sizes, st.integers(1, 3), st.sampled_from([0, 0.02]), st.sampled_from("CF"), dtypes)
+def test_a_frame_is_the_same_to_the_bit_whatever_it_is_averaged_with(
+    sizes, channels, gaps, order, dtype
+):
     frame_of_row, samples = noisy(sizes, channels, gaps)
-    samples = np.asarray(samples - 1e5, order=order) / 3
+    samples = np.asarray(samples - 1e5, dtype, order=order) / 3
     numbers, values, _ = average(frame_of_row, samples)
     for number, together in zip(numbers, values, strict=True):
         own = frame_of_row == number
         np.testing.assert_array_equal(average(frame_of_row[own], samples[own])[1][0], together)
+
+
+@given(sizes, st.floats(-1e9, 1e9), dtypes)
+def test_a_stuck_channel_averages_to_exactly_its_reading(sizes, reading, dtype):
+    frame_of_row, noise = noisy(sizes, 2, 0.1)
+    _, values, counts = average(frame_of_row, (0 * noise + reading).astype(dtype))
+    assert set(values[counts > 0].tolist()) <= {float(dtype(reading))}
 
 
 @given(st.lists(st.lists(st.sampled_from("ABCX"), min_size=1, unique=True), max_size=5))
