@@ -1,7 +1,7 @@
 """`[calibrations]`: the record that a channel names, and the conversion and bias limit it gives."""
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from config.channel import Channel
@@ -34,7 +34,7 @@ class ChannelCalibration:
         return self.conversion if self.record.reading_unit == self.record.unit else None
 
     def is_overdue(self, on: datetime.date) -> bool:
-        return on > self.record.record.due
+        return on > self.record.heading.due
 
 
 def today() -> datetime.date:
@@ -47,14 +47,24 @@ def calibrations_record(
     return [
         {
             "channel": name,
-            "id": each.record.record.id,
-            "date": str(each.record.record.date),
-            "due": str(each.record.record.due),
+            "id": each.record.heading.id,
+            "date": str(each.record.heading.date),
+            "due": str(each.record.heading.due),
             "overdue": each.is_overdue(on),
             "ok": each.record.ok,
         }
         for name, each in calibrations.items()
     ]
+
+
+def beyond_range(
+    calibrations: Mapping[str, ChannelCalibration], means: Mapping[str, float | None]
+) -> Iterator[tuple[StoredRecord, float]]:
+    """The channels' means at which their records prove no limit."""
+    for name, each in calibrations.items():
+        (low, high), mean = each.record.reach, means.get(name)
+        if mean is not None and not low <= mean <= high:
+            yield each.record, mean
 
 
 def resolve_calibrations(

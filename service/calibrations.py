@@ -3,15 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from config.calibrated import today
+from config.calibrated import beyond_range, today
 from config.cell import Cell
 from config.doubts import warn
-from config.laboratory.record import REACH
 
 
 def warn_of_calibrations(cell: Cell) -> None:
     for name, each in cell.calibrations.items():
-        heading = each.record.record
+        heading = each.record.heading
         if each.is_overdue(today()):
             warn(f"The calibration of {name} is overdue: {heading.id} was due on {heading.due}.")
         if each.record.ok is False:
@@ -19,11 +18,9 @@ def warn_of_calibrations(cell: Cell) -> None:
 
 
 def warn_of_extrapolation(cell: Cell, means: Mapping[str, float | None]) -> None:
-    for name, each in cell.calibrations.items():
-        (low, high), mean = each.record.range, means[name]
-        if mean is not None and abs(mean - (low + high) / 2) > (0.5 + REACH) * (high - low):
-            held = f"{low:g} to {high:g} {each.record.unit}"
-            warn(f"{name} reads {mean:g}, but its bias limit holds only from {held}.")
+    for record, mean in beyond_range(cell.calibrations, means):
+        held = f"{record.range[0]:g} to {record.range[1]:g} {record.unit}"
+        warn(f"{record.channel} reads {mean:g}, but its bias limit holds only from {held}.")
 
 
 def as_logged(cell: Cell) -> Cell:

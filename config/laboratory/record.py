@@ -56,7 +56,6 @@ class StoredLimits(msgspec.Struct, frozen=True):
 class StoredRecord(msgspec.Struct, frozen=True):
     """`conversion` has the keys of a cell file's, and is None for a channel left as found."""
 
-    record: StoredHeading
     channel: str
     unit: str
     reading_unit: str
@@ -65,12 +64,21 @@ class StoredRecord(msgspec.Struct, frozen=True):
     conversion: dict[str, object] | None
     limits: StoredLimits
     ok: bool | None
+    heading: StoredHeading = msgspec.field(name="record")
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The readings between which its limits hold."""
+        low, high = self.range
+        return low - REACH * (high - low), high + REACH * (high - low)
 
 
 def parse_record(file: TextFile) -> StoredRecord:
     try:
         stamp = msgspec.json.decode(file.text, type=_Stamp)
-    except (msgspec.DecodeError, RecursionError):
+    except (msgspec.DecodeError, RecursionError) as error:
+        if f'"{FORMAT}"' in file.text:
+            raise _damaged(file, error) from None
         stamp = _Stamp()
     if stamp.format != FORMAT:
         cause = "this is not a calibration record. `cellwatch calibrate --record` writes one."
@@ -80,10 +88,15 @@ def parse_record(file: TextFile) -> StoredRecord:
         raise InputError.at(file.name, None, cause)
     try:
         record = msgspec.json.decode(file.text, type=StoredRecord)
-    except msgspec.ValidationError as error:
-        raise InputError.at(file.name, None, f"the record is damaged: {error}.") from None
+    except msgspec.DecodeError as error:
+        raise _damaged(file, error) from None
     fit, (low, high) = record.fit, record.range
     sizes_agree = len(fit.knots) in (0, len(fit.coefficients)) and len(fit.coefficients) > 1
     if not (low < high and sizes_agree and np.ptp(fit.at(np.array([low, high])))):
-        raise InputError.at(file.name, None, "the record is damaged: its fit is no curve.")
+        raise _damaged(file, "its fit is no curve")
     return record
+
+
+def _damaged(file: TextFile, cause: object) -> InputError:
+    advice = "Write it again with `cellwatch calibrate --record`."
+    return InputError.at(file.name, None, f"the record is damaged: {cause}. {advice}")

@@ -67,8 +67,8 @@ def _chart(records: Sequence[StoredRecord], standard: float, shifts: Floats) -> 
             "beyond": abs(shifts[n] - centre) > reach,
             "trend": abs(run.sum()) == _TREND - 1,
         }
-        signals += [Signal(each.record.id, rule) for rule, is_broken in broken.items() if is_broken]
-    years = np.array([each.record.date.toordinal() / _YEAR for each in records])
+        signals += [Signal(each.heading.id, rule) for rule in broken if broken[rule]]
+    years = np.array([each.heading.date.toordinal() / _YEAR for each in records])
     per_year = float(np.polyfit(years - years[0], shifts, 1)[0]) if np.ptp(years) else math.nan
     return Chart(
         standard, shifts.tolist(), centre, centre - reach, centre + reach, per_year, signals

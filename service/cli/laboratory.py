@@ -13,7 +13,7 @@ from service.cli.options import AsJson
 from service.cli.reading import with_read_options
 
 if TYPE_CHECKING:
-    from service.laboratory.record import Findings
+    from service.laboratory.findings import Findings
 
 commands = typer.Typer()
 

@@ -12,7 +12,7 @@ from config.text import read_text
 from monitors.laboratory.budget import Evaluated, evaluate_budget
 from monitors.laboratory.checks import overall
 from monitors.laboratory.combination import Contribution
-from service.laboratory.record import Findings, labels, lapsed_standards, mark, with_unit
+from service.laboratory.findings import Findings, labels, lapsed_standards, mark, with_unit
 from service.report.document import (
     Bars,
     Block,

@@ -14,7 +14,7 @@ from monitors.laboratory.calibrated import Calibrated
 from monitors.laboratory.calibration import calibrate
 from monitors.laboratory.checks import overall
 from service.laboratory.calibration_sections import calibration_sections
-from service.laboratory.record import Findings, figures_of, lapsed_standards
+from service.laboratory.findings import Findings, figures_of, lapsed_standards
 from service.output import format_of, whole_file
 
 _CUSTOMARY = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from config.catalogue import say
 from monitors.laboratory.calibrated import Calibrated
-from service.laboratory.record import checks_section, labels, with_unit
+from service.laboratory.findings import checks_section, labels, with_unit
 from service.report.document import (
     Block,
     Entry,

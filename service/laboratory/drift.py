@@ -9,7 +9,7 @@ from config.errors import InputError
 from config.laboratory.record import StoredRecord, parse_record
 from config.text import read_text
 from monitors.laboratory.drift import LEAST_FOR_LIMITS, Chart, control_charts
-from service.laboratory.record import Findings, labels, mark, with_unit
+from service.laboratory.findings import Findings, labels, mark, with_unit
 from service.report.document import Block, Gallery, Plot, Row, Section, Series, Table, Total
 from service.report.rounding import significant, to_place_of, uncertainty
 
@@ -29,7 +29,7 @@ def run_drift(paths: Sequence[Path]) -> Findings:
     is_steady = not notes
     if len(records) < LEAST_FOR_LIMITS:
         notes.append(say("drift.few", count=LEAST_FOR_LIMITS))
-    listed = [{"id": each.record.id, "date": each.record.date} for each in records]
+    listed = [{"id": each.heading.id, "date": each.heading.date} for each in records]
     blocks: list[Block] = [_table(records, charts), Gallery([_plot(records, c) for c in charts])]
     return Findings(
         say("drift.title"),
@@ -51,11 +51,11 @@ def _load(paths: Sequence[Path]) -> list[StoredRecord]:
             if (own := getattr(record, key)) != (first := getattr(records[0], key)):
                 raise InputError.at(path, key, f'this is "{own}", but in {paths[0]} "{first}".')
         if record in records:
-            raise InputError.at(path, None, f'the record "{record.record.id}" is given twice.')
+            raise InputError.at(path, None, f'the record "{record.heading.id}" is given twice.')
         records.append(record)
     if len(records) < 2:
         raise InputError.at(paths[0], None, "a control chart needs at least two records.")
-    return sorted(records, key=lambda each: each.record.date)
+    return sorted(records, key=lambda each: each.heading.date)
 
 
 def _table(records: Sequence[StoredRecord], charts: Sequence[Chart]) -> Table:
@@ -63,9 +63,9 @@ def _table(records: Sequence[StoredRecord], charts: Sequence[Chart]) -> Table:
     flagged = {signal.record for chart in charts for signal in chart.signals}
     rows: list[Row] = [
         (
-            *(each.record.id, str(each.record.date)),
+            *(each.heading.id, str(each.heading.date)),
             *(to_place_of(chart.shifts[n], scale) for chart in charts),
-            *(uncertainty(each.limits.total_limit), mark(each.record.id not in flagged)),
+            *(uncertainty(each.limits.total_limit), mark(each.heading.id not in flagged)),
         )
         for n, each in enumerate(records)
     ]
@@ -80,7 +80,7 @@ def _table(records: Sequence[StoredRecord], charts: Sequence[Chart]) -> Table:
 
 def _plot(records: Sequence[StoredRecord], chart: Chart) -> Plot:
     first = records[0]
-    days = [(each.record.date - first.record.date).days for each in records]
+    days = [(each.heading.date - first.heading.date).days for each in records]
     ends = [days[0], days[-1]]
     series = [
         Series("", days, chart.shifts, "both"),
@@ -91,4 +91,4 @@ def _plot(records: Sequence[StoredRecord], chart: Chart) -> Plot:
         series.append(Series(say("drift.limits"), [*ends, math.nan, *ends], limits, "limit"))
     title = say("drift.at", level=f"{chart.standard:g} {first.unit}")
     shift = with_unit(say("drift.shift"), first.unit)
-    return Plot(title, say("drift.days", date=first.record.date), shift, series)
+    return Plot(title, say("drift.days", date=first.heading.date), shift, series)

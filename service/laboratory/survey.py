@@ -14,7 +14,7 @@ from monitors.laboratory.checks import overall
 from monitors.laboratory.survey import Field, Surveyed, evaluate_survey
 from monitors.laboratory.zeta import Zeta
 from service.laboratory.budget import combined_row, component_blocks
-from service.laboratory.record import (
+from service.laboratory.findings import (
     Findings,
     checks_section,
     figures_of,

@@ -8,8 +8,8 @@ from config.catalogue import join
 from config.cell import Cell, ElementalBias, Parameter
 from config.schema import Equipment
 from config.text import TextFile
-from service.laboratory.listing import calibration_blocks
-from service.report.document import Block, Entry, Facts, Mark, Paragraph, Row, Table
+from service.report.calibrations import calibration_blocks, due_entry
+from service.report.document import Block, Entry, Facts, Paragraph, Row, Table
 from service.report.words import heads, label, quantity, symbol
 
 _DIGEST_LETTERS = 12
@@ -86,9 +86,7 @@ def limit_text(parameter: Parameter, bias: ElementalBias) -> str:
 
 
 def _equipment_row(item: Equipment, day: date) -> list[Entry]:
-    due: Entry = str(item.due or "")
-    if item.due and item.due < day:
-        due = Mark(label("overdue", date=item.due), "bad")
+    due = due_entry(item.due, day) if item.due else ""
     stated = (item.name, item.model, item.serial, item.range, item.accuracy, item.standard)
     return [*stated, str(item.calibrated or ""), due, join(item.channels)]
 

@@ -52,7 +52,8 @@ def test_a_channel_out_of_control_exits_1(tmp_path, shifts, signals):
     [
         ({'"channel": "FM"': '"channel": "WF"'}, 'channel: this is "WF"'),
         ({'"version": 1': '"version": 2'}, "has format 2"),
-        ({'"format"': "format"}, "not a calibration record"),
+        ({'"format"': "format"}, "damaged: JSON is malformed"),
+        ({"cellwatch-calibration": "cellwatch-baseline"}, "not a calibration record"),
         ({'"bias_limit": ': '"bias_limit": -'}, "damaged.*bias_limit"),
         ({}, "given twice"),
     ],

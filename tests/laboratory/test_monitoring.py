@@ -9,12 +9,14 @@ import pytest
 
 from config.errors import InputError
 from config.load import EXAMPLES, load_cell
+from monitors.inputs import KeepWindow
 from service.live.resume import unfinished_run
 from service.runfile import open_run
 from simulators.rig import Rig
 from tests.laboratory.support import calibration_file, cellwatch, write, write_table
 from tests.support.bench import Bench
-from tests.support.cells import CELL_TEXT, REFERENCE, cell_from, edited, write_cell
+from tests.support.cells import CELL_TEXT, REFERENCE, baseline_of, cell_from, edited, write_cell
+from tests.support.processes import run
 
 EXAMPLE, EXAMPLE_TABLE = (
     (EXAMPLES / "altitude" / x).read_text("utf-8") for x in ("cell.toml", "channels.csv")
@@ -82,6 +84,28 @@ def test_check_warns_of_a_failed_record_and_of_a_reading_beyond_its_range(tmp_pa
     assert "FM reads 9000.49, but its bias limit holds only from 0 to 8000 daN" in caplog.text
 
 
+@pytest.mark.parametrize(("reading", "is_beyond"), [(8560, False), (8580, True), (-420, True)])
+def test_the_report_says_that_a_recording_is_beyond_the_range(tmp_path, reading, is_beyond):
+    record(tmp_path)
+    text = "[window]\nframe_rate = 10\nseconds = 4" + NAMED
+    cell = load_cell(write_cell(tmp_path, text, TABLE))
+    with Bench(cell, tmp_path, baseline_of(1, 1)) as bench:
+        bench.feed(reading + np.arange(120.0).reshape(60, 2) % 3)
+        bench.station.apply(KeepWindow(), "Director")
+    cellwatch("report", tmp_path, "-o", tmp_path / "after.html")
+    page = (tmp_path / "after.html").read_text("utf-8")
+    assert "Valid recordings: 1 of 1" in page
+    assert ("outside its calibrated range: recording 1" in page) is is_beyond
+    assert ("holds only from 0 to 8000" in page) is is_beyond
+
+
+def test_serve_warns_of_an_overdue_record_before_it_starts(tmp_path):
+    record(tmp_path, date="2001-03-01")
+    cell = write_cell(tmp_path, CELL_TEXT + NAMED)
+    refused = run("serve", cell, "--port", 0, "--baseline", "none.csv", cwd=tmp_path)
+    assert re.search(r"FM-2001-03-01 was due on 2002-03-01.*none.csv", refused.stderr, re.S)
+
+
 @pytest.mark.parametrize(
     ("named", "bias", "wanted"),
     [
@@ -140,9 +164,9 @@ def test_a_run_keeps_its_records_and_a_changed_one_is_a_changed_cell(tmp_path):
     record(home, noise=1)
     assert unfinished_run(runs, load_cell(path)) is None
     shutil.rmtree(home)
-    with open_run(runs) as run:
-        assert run.cell.calibrations == cell.calibrations
-        assert run.cell.parameters == cell.parameters
+    with open_run(runs) as stored:
+        assert stored.cell.calibrations == cell.calibrations
+        assert stored.cell.parameters == cell.parameters
 
 
 @pytest.mark.parametrize(("date", "overdue"), [("2001-03-01", True), ("2901-03-01", False)])
@@ -154,20 +178,19 @@ def test_the_api_says_whether_a_record_is_overdue(tmp_path, date, overdue):
     assert listed["due"] == date.replace("01-03", "02-03")
 
 
-def test_both_reports_list_a_record_and_mark_it_overdue(tmp_path, caplog):
+def test_both_reports_list_a_record_and_mark_it_overdue(tmp_path):
     record(tmp_path, date="2001-03-01")
     path = write_cell(tmp_path, EXAMPLE + NAMED, EXAMPLE_TABLE)
     cell, preload = load_cell(path), tmp_path / "preload.csv"
     cellwatch("simulate", path, "--scenario", "preload", "--seconds", 5, "-o", preload)
-    cellwatch("pretest", path, "--baseline", preload, "-o", tmp_path / "before.html")
-    assert "FM is overdue" in caplog.text
+    args = ("pretest", path, "--baseline", preload, "--json", "-o", tmp_path / "before.html")
+    assert "FM is overdue" in json.loads(cellwatch(*args).stdout)["warnings"][0]
     with Bench(cell, tmp_path, point="cruise") as bench:
         bench.play(Rig(cell, cell.point("cruise"), epoch=1.8e9), 2)
     cellwatch("report", tmp_path, "-o", tmp_path / "after.html")
     for name in ("before.html", "after.html"):
-        assert re.search(
-            r"FM-2001-03-01.*2002-03-01.*OVERDUE", (tmp_path / name).read_text("utf-8"), re.S
-        )
+        page = (tmp_path / name).read_text("utf-8")
+        assert re.search(r"of FM is overdue.*FM-2001-03-01.*2002-03-01 overdue", page, re.S)
 
 
 def test_a_simulated_file_is_corrected_only_once(tmp_path):

@@ -9,6 +9,7 @@ from config.catalogue import join
 from config.cell import Cell
 from monitors.records import Record
 from service.report.budgets import GROUPS_A_TABLE, causes, result_blocks
+from service.report.calibrations import calibration_finding, calibration_findings, extrapolations
 from service.report.document import (
     Block,
     Document,
@@ -57,7 +58,9 @@ def posttest_document(run: StoredRun, issued: float, trials: Mapping[int, Record
         (label("recorded_by"), f"cellwatch {run.software}"),
         *file_facts(cell),
     ]
+    day = datetime.fromtimestamp(run.ended or run.started, UTC).date()
     opening: list[Block] = [Facts(facts), _conclusion(cell, entries)]
+    opening += [*calibration_findings(cell, day), *_extrapolated(cell, entries)]
     sections = [Section(label("matrix"), list(_matrix(cell, entries)))]
     if pages := list(_recordings(cell, entries, trials)):
         sections.append(Section(label("recordings"), pages, new_page=True))
@@ -73,7 +76,6 @@ def posttest_document(run: StoredRun, issued: float, trials: Mapping[int, Record
         opening.append(groundbed.ground_bed_finding(compared))
         blocks = list(groundbed.ground_bed_blocks(cell, compared))
         sections.append(Section(label("ground_bed_title"), blocks))
-    day = datetime.fromtimestamp(run.ended or run.started, UTC).date()
     tables = list(_budgets(cell, entries))
     limits = [elemental_table(cell)] if cell.parameters else []
     signatures = Signatures(heads("customer director measurement"))
@@ -99,6 +101,12 @@ def _conclusion(cell: Cell, entries: Sequence[Recorded]) -> Finding:
     is_whole = bool(valid) and not lacking
     mark = Mark(label("complete"), "good") if is_whole else verdict_mark("incomplete")
     return Finding(mark, join(sentences, "sentences"))
+
+
+def _extrapolated(cell: Cell, entries: Sequence[Recorded]) -> Iterator[Finding]:
+    beyond = (e.recording for e in entries if extrapolations(cell, e.attempt.part("channels")))
+    if ids := [str(each.id) for each in beyond if each.verdict == "valid"]:
+        yield calibration_finding(label("valid_extrapolated", ids=join(ids)))
 
 
 def _matrix(cell: Cell, entries: Sequence[Recorded]) -> Iterator[Block]:

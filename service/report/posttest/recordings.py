@@ -8,6 +8,7 @@ from config.catalogue import join
 from config.cell import Cell
 from monitors.records import Record
 from service.report.budgets import against_limit, causes, contribution_charts, stated_value
+from service.report.calibrations import calibration_finding, extrapolations
 from service.report.document import (
     Block,
     Entry,
@@ -47,6 +48,8 @@ def recording_blocks(cell: Cell, entry: Recorded, trial: Record | None) -> Itera
     yield Finding(
         verdict_mark(recording.verdict), _some(list(dict.fromkeys(reasons)), sentences=True)
     )
+    if beyond := extrapolations(cell, entry.attempt.part("channels")):
+        yield calibration_finding(_some(beyond, sentences=True))
     yield from _results(entry)
     yield from _checks(cell, entry)
     if trial:

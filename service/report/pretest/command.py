@@ -7,6 +7,7 @@ from pathlib import Path
 from config.catalogue import Language
 from config.catalogue.encoding import to_json
 from config.cell import Cell
+from config.doubts import warnings_gathered
 from config.errors import InputError, unknown
 from config.load import load_cell
 from config.reading import ReadOptions
@@ -32,17 +33,18 @@ def run_pretest(
     """True if every point is predicted to meet its limits."""
     cell = load_cell(cell_file)
     cell.point(point)
-    warn_of_calibrations(cell)
     files = _baseline_files(cell, baselines)
     inputs = [Path(cell.channel_table.name), *files.values()]
     if output and output.resolve() in [each.resolve() for each in inputs]:
         raise InputError.at(output, None, "this is one of the inputs. Give another name.")
-    loaded = {name: load_baseline(path, cell, reading) for name, path in files.items()}
+    with warnings_gathered() as warnings:
+        warn_of_calibrations(cell)
+        loaded = {name: load_baseline(path, cell, reading) for name, path in files.items()}
     planned = plan(cell, loaded, point)
     if output:
         write_document(pretest_document(planned, time.time()), output, language)
     if as_json:
-        print(to_json(plan_record(planned), language))
+        print(to_json(plan_record(planned) | {"warnings": warnings}, language))
     else:
         blocks = [block for each in planned.points for block in margin_blocks(cell, each)]
         print_blocks([*blocks, conclusion(planned)], language)

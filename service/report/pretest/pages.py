@@ -14,6 +14,7 @@ from service.report.budgets import (
     contribution_charts,
     result_blocks,
 )
+from service.report.calibrations import calibration_findings
 from service.report.document import (
     Block,
     Document,
@@ -67,7 +68,8 @@ def pretest_document(plan: Plan, issued: float) -> Document:
         Section(label("agreement"), agreement),
     ]
     footer = label("footer", title=title, cell=cell.name, mark=f"{moment(issued)} UTC")
-    return Document(title, cell.name, footer, [Facts(facts), conclusion(plan)], sections)
+    opening: list[Block] = [Facts(facts), conclusion(plan), *calibration_findings(cell, today())]
+    return Document(title, cell.name, footer, opening, sections)
 
 
 def conclusion(plan: Plan) -> Finding:
