@@ -72,7 +72,7 @@ def vet(snapshot: Snapshot, command: Command) -> None:
         _vet_terms(snapshot, command)
 
 
-def vet_exclusion(cell: Cell, channel: str) -> None:
+def _vet_exclusion(cell: Cell, channel: str) -> None:
     """`cell` is as amended, so a probe that is already out feeds nothing."""
     names = [each.name for each in cell.channels]
     _require("channel", channel, names)
@@ -94,7 +94,7 @@ def _vet_terms(snapshot: Snapshot, command: TermsCommand) -> None:
         case RestoreLimits() if not terms.amendments_in_force:
             raise RefusedError("no_change")
         case ExcludeProbe(channel):
-            vet_exclusion(cell, channel)
+            _vet_exclusion(cell, channel)
         case RestoreProbe(channel):
             _require("exclusion", channel, terms.exclusions)
 

@@ -8,7 +8,7 @@ import numpy as np
 from monitors.inputs import ExcludeProbe, LimitChange, LimitKind
 from monitors.judge import Assessment, Judge
 from monitors.metrology.falsealarms import significant_ratio
-from monitors.procedure import RefusedError, UnknownError, vet_exclusion
+from monitors.procedure import RefusedError, UnknownError
 from monitors.quality import ACCEPTABLE_CHANCE, over_fellows
 from monitors.records import Record, numbers
 from monitors.terms import limits_of
@@ -62,7 +62,6 @@ def suggest_alpha(now: Assessment) -> list[Record]:
 def exclusion_effect(judge: Judge, channel: str) -> Record:
     """How its parameter's mean would shift, in the probe's own unit, and each result with it."""
     before = judge.assess()
-    vet_exclusion(before.cell, channel)
     after = judge.preview(ExcludeProbe(channel, ""))
     channels = before.cell.channels
     column = next(column for column, each in enumerate(channels) if each.name == channel)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
+from config.numerals import SENTINEL_FLOOR
 from dashboard.call import Body, Call, Name, Person, Reason
 from monitors.inputs import (
     ChangeLimits,
@@ -17,8 +18,9 @@ from monitors.inputs import (
     SelectPoint,
 )
 from monitors.journal import limits_record, terms_record
-from monitors.procedure import RefusedError, UnknownError
+from monitors.procedure import RefusedError, UnknownError, vet
 from monitors.proposals import exclusion_effect, suggest_alpha, widened
+from monitors.records import Record
 
 router = APIRouter(tags=["terms"])
 
@@ -33,7 +35,7 @@ class Agreement(Body):
 
 
 class Widening(Agreement):
-    limits: dict[LimitKind, dict[Name, Annotated[float, Field(gt=0, le=1000)]]]
+    limits: dict[LimitKind, dict[Name, Annotated[float, Field(gt=0, lt=SENTINEL_FLOOR)]]]
 
 
 class TakenSuggestion(Agreement):
@@ -121,13 +123,13 @@ async def take_suggestion(call: Call, request: Request, body: TakenSuggestion) -
 @router.get("/probes/shift")
 async def shift(call: Call, channel: str) -> Response:
     """What excluding a probe would do to its parameter's mean and to the results."""
-    return call.reply(exclusion_effect(call.service.station.judge, channel))
+    return call.reply(_effect_of_excluding(call, channel))
 
 
 @router.post("/probes/exclude")
 async def exclude(call: Call, body: Exclusion) -> Response:
     """Leave a probe out of a parameter that has others."""
-    effect = exclusion_effect(call.service.station.judge, body.channel)
+    effect = _effect_of_excluding(call, body.channel)
     return await _terms_after(call, ExcludeProbe(body.channel, body.reason, effect["shift"]))
 
 
@@ -135,6 +137,12 @@ async def exclude(call: Call, body: Exclusion) -> Response:
 async def restore_probe(call: Call, body: Restoral) -> Response:
     """Take an excluded probe back."""
     return await _terms_after(call, RestoreProbe(body.channel, body.reason or ""))
+
+
+def _effect_of_excluding(call: Call, channel: str) -> Record:
+    """Vetted first: it goes over the whole window, which a running recording must not wait for."""
+    vet(call.snapshot, ExcludeProbe(channel, ""))
+    return exclusion_effect(call.service.station.judge, channel)
 
 
 async def _terms_after(call: Call, command: Command | None) -> Response:

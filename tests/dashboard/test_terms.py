@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 
 from tests.support.bench import Bench
-from tests.support.cells import assert_matches_case, column_of, reference_baseline, reference_rows
+from tests.support.cells import (
+    assert_matches_case,
+    column_of,
+    reference_baseline,
+    reference_rows,
+    reference_with,
+)
 from tests.support.director import Director
 from tests.support.messages import T0
 
@@ -91,6 +97,22 @@ def test_excluding_a_probe_shows_its_shift_first_and_can_be_undone(reference, be
     )
     director.post("/probes/restore", channel="PT0_3")
     assert_matches_case(bench.state(), "cruise-noisy-probe")
+
+
+def test_an_exclusion_is_not_even_previewed_during_a_recording(director):
+    director.post("/recordings")
+    assert "1" in director.get("/probes/shift", 409, channel="PT0_3")["detail"]
+
+
+def test_a_limit_in_newtons_can_be_widened_to_thousands(tmp_path):
+    cell = reference_with({'Fnc = "2.08 %"': 'Fnc = "1500 N"'})
+    with Bench(cell, tmp_path, reference_baseline(), "cruise") as bench, bench.client() as client:
+        director = Director(client)
+        for _ in range(2):
+            bench.feed(reference_rows("cruise-noisy-probe"))
+            director.post("/recordings/keep")
+        director.post("/limits/widen", limits={"absolute": {"Fnc": 2000}}, **AGREED)
+        assert bench.state()["results"]["Fnc"]["limit"] == 2000
 
 
 def test_a_parameter_keeps_its_last_probe(director):
