@@ -5,7 +5,7 @@ import math
 import re
 import socket
 import time
-from contextlib import AsyncExitStack, ExitStack, suppress
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
 from config.cell import Cell
@@ -101,6 +101,14 @@ def _readdress(example: Cell, urls: list[str]) -> Cell:
 
 
 def free_ports(count: int) -> list[int]:
-    with ExitStack() as held:
-        sockets = [held.enter_context(socket.create_server((LOOPBACK, 0))) for _ in range(count)]
-        return [each.getsockname()[1] for each in sockets]
+    return [_reserved_port() for _ in range(count)]
+
+
+def _reserved_port() -> int:
+    """A connection that has just closed on it keeps the system from handing it to anyone else."""
+    with (
+        socket.create_server((LOOPBACK, 0)) as server,
+        socket.create_connection(server.getsockname()),
+    ):
+        server.accept()[0].close()
+        return int(server.getsockname()[1])

@@ -47,7 +47,7 @@ class Product:
             self.process = subprocess.Popen(
                 [program, *map(str, args)], cwd=folder, stdout=log, stderr=log
             )
-        self.http = httpx2.Client(trust_env=False)
+        self.http = httpx2.Client(trust_env=False, timeout=60)
 
     def __enter__(self):
         return self
@@ -71,7 +71,7 @@ class Product:
         return wait_for(printed)[0]
 
     def state(self):
-        return self.http.get(f"{self.url}/api/v1/state", timeout=30).json()
+        return self.http.get(f"{self.url}/api/v1/state").json()
 
     def state_where(self, condition, seconds=60):
         return wait_for(lambda: condition(state := self.state()) and state, seconds)
