@@ -34,7 +34,7 @@ class SelectPoint(Signed, frozen=True, tag="select_point"):
 
 
 class LimitChange(msgspec.Struct, frozen=True):
-    """An alpha is a plain number; the other limits are in per cent."""
+    """An alpha is a plain number, a `watch` or `absolute` limit in its unit, the rest in %."""
 
     kind: LimitKind
     subject: str

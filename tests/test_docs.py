@@ -25,6 +25,15 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
+def test_every_page_that_the_code_names_exists():
+    sources = [*ROOT.glob("[a-z]*/**/*.py"), *ROOT.glob("config/**/*.toml")]
+    named = {
+        page for each in sources for page in re.findall(r"docs/[\w-]+\.md", each.read_text("utf-8"))
+    }
+    assert "docs/method.md" in named
+    assert [page for page in named if not (ROOT / page).exists()] == []
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []

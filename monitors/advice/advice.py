@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from config.catalogue import join, say
 from monitors.judge import Assessment
+from monitors.records import Record
 from monitors.subjects import Check, Finding, SubjectKind
 
 Look = Literal["drift", "step", "spike", "oscillation", "noise", "unclear"]
@@ -43,7 +44,7 @@ class Advice:
     remedy: Remedy | None = None
 
 
-def advice_record(advice: Advice) -> dict[str, Any]:
+def advice_record(advice: Advice) -> Record:
     return {name: getattr(advice, name) for name in Advice.__slots__} | {
         "shared_by": list(advice.shared_by[:_MOST_NAMED]),
         "shared_count": len(advice.shared_by),

@@ -36,17 +36,8 @@ def advise_on_frozen(
         clears_in = _thaw_clears_in(assessment, window, columns[0])
         key = f"frozen_{culprit}" if clears_in is None else "frozen_over"
         message = with_countdown(say(f"advice.{key}", name=name, source=source), clears_in)
-        yield Advice(
-            "channel",
-            name,
-            "frozen",
-            culprit,
-            message,
-            also(others),
-            tuple(others),
-            None,
-            clears_in,
-        )
+        shared = also(others), tuple(others)
+        yield Advice("channel", name, "frozen", culprit, message, *shared, clears_in=clears_in)
 
 
 def advise_on_data(

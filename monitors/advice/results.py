@@ -50,12 +50,7 @@ def _advice(assessment: Assessment, row: int, kind: Kind, others: tuple[str, ...
     is_scatter = kind != "bias" and _is_mostly_scatter(checks, row)
     remedy = None if is_scatter else _remedy(assessment, parameter)
     action = say(f"advice.remedy_{remedy or ('steady' if is_scatter else 'remeasure')}")
-    message = say(
-        f"advice.{kind}",
-        parameter=name,
-        percent=100 * share,
-        action=action,
-    )
+    message = say(f"advice.{kind}", parameter=name, percent=100 * share, action=action)
     ranking = join(say("advice.share", parameter=p, percent=100 * each) for p, each in shares)
     detail = filter(None, (say("advice.ranking", shares=ranking), also(others)))
     return Advice(

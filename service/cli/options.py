@@ -21,7 +21,7 @@ DataDir = Annotated[Path, typer.Option(metavar="DIR", help="The folder for run f
 PointName = Annotated[
     str | None, typer.Option(metavar="NAME", help="The test point. Default: the cell's first.")
 ]
-BASELINE = typer.Option(metavar="FILE", help="The preload record: a data file.")
+BASELINE = typer.Option(metavar="FILE", help="A data file of the preload, or a baseline file.")
 RunPath = Annotated[
     Path, typer.Argument(metavar="RUN", help="A run file, or a folder for its latest.")
 ]

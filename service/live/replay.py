@@ -29,7 +29,7 @@ _LONGEST_BATCH = 50  # frames, so that the page gets a turn at any speed
 
 
 @dataclass(frozen=True, slots=True)
-class Tape:
+class Material:
     """A run brings its own commands, so nobody else may give any."""
 
     name: str
@@ -41,7 +41,7 @@ class Tape:
 
 def replay_run(run: Path, web: Web, speed: float) -> None:
     with open_run(run) as stored:
-        _play(Tape(stored.path.name, stored.cell, stored.inputs(), is_run=True), web, speed)
+        _play(Material(stored.path.name, stored.cell, stored.inputs(), is_run=True), web, speed)
 
 
 def replay_file(
@@ -62,17 +62,17 @@ def replay_file(
         opening.append(SetBaseline(baseline))
     played = (frames for side, frames in split_by(spent, file.frames()) if side)
     with notes_logged(file):
-        _play(Tape(data.name, cell, played, is_run=False, opening=opening), web, speed)
+        _play(Material(data.name, cell, played, is_run=False, opening=opening), web, speed)
 
 
-def _play(tape: Tape, web: Web, speed: float) -> None:
+def _play(material: Material, web: Web, speed: float) -> None:
     """Into a folder that is thrown away, and telling nobody: none of this is happening now."""
-    cell = replace(tape.cell, notify=NotifySection())
+    cell = replace(material.cell, notify=NotifySection())
 
     async def work(folder: Path) -> None:
-        driver = partial(Playback, tape=tape, speed=speed)
-        async with serving(cell, web, folder, lambda: tape.opening, driver, new_run=True):
-            print(f"Replaying {tape.name} at {speed:g} times real time. Ctrl-C stops.")
+        driver = partial(Playback, material=material, speed=speed)
+        async with serving(cell, web, folder, lambda: material.opening, driver, new_run=True):
+            print(f"Replaying {material.name} at {speed:g} times real time. Ctrl-C stops.")
             await asyncio.Event().wait()
 
     with TemporaryDirectory(prefix="cellwatch-") as folder:
@@ -80,12 +80,12 @@ def _play(tape: Tape, web: Web, speed: float) -> None:
 
 
 class Playback:
-    """Drives a station from a tape. Gaps are passed over without waiting."""
+    """Drives a station from stored inputs. Gaps are passed over without waiting."""
 
-    def __init__(self, station: Station, tape: Tape, speed: float) -> None:
-        self._station, self._tape, self._speed = station, tape, speed
-        station.replay = say("service.replaying", name=tape.name, speed=speed)
-        station.is_read_only = tape.is_run
+    def __init__(self, station: Station, material: Material, speed: float) -> None:
+        self._station, self._material, self._speed = station, material, speed
+        station.replay = say("service.replaying", name=material.name, speed=speed)
+        station.is_read_only = material.is_run
 
     @property
     def jobs(self) -> Jobs:
@@ -98,7 +98,7 @@ class Playback:
         station, rules = self._station, self._station.cell.window
         batch = max(1, min(_LONGEST_BATCH, round(_STEP * self._speed * rules.frame_rate)))
         due = station.clock()
-        for change in self._tape.inputs:
+        for change in self._material.inputs:
             if not isinstance(change, Frames):
                 station.apply(change)
                 continue
@@ -106,11 +106,11 @@ class Playback:
                 station.take(frames := change.between(first, first + batch))
                 due += rules.time_of(len(frames)) / self._speed
                 await asyncio.sleep(due - station.clock())
-        station.replay = say("service.replayed", name=self._tape.name)
+        station.replay = say("service.replayed", name=self._material.name)
         print(station.replay)
         await asyncio.Event().wait()
 
     async def _beat(self) -> None:
         while True:
             await asyncio.sleep(HEARTBEAT)
-            (self._station.revise if self._tape.is_run else self._station.keep_time)()
+            (self._station.revise if self._material.is_run else self._station.keep_time)()

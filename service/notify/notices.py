@@ -7,7 +7,7 @@ from typing import Literal
 from config.catalogue import say
 from monitors.alarms import Alarm
 from monitors.journal import alarm_record
-from monitors.recordings import Recording
+from monitors.recordings import Recording, recording_record
 from monitors.records import Record
 
 Tone = Literal["info", "success", "warning", "failure"]
@@ -67,9 +67,7 @@ class RecordingNotice:
     @classmethod
     def of(cls, recording: Recording) -> "RecordingNotice":
         detail = recording.detail or {}
-        fields = {name: getattr(recording, name) for name in Recording.__slots__}
-        del fields["detail"]
-        fields["reasons"] = detail.get("reasons", [])[:_MOST_LISTED]
+        fields = recording_record(recording) | {"reasons": detail.get("reasons", [])[:_MOST_LISTED]}
         return cls(fields | {"advice": detail.get("advice", []), "results": detail.get("results")})
 
     def letter(self) -> Letter:

@@ -1,4 +1,4 @@
-"""Format 1 of the run file, as docs/run-file.md describes it."""
+"""Format 1 of the run file, as docs/stored-files.md describes it."""
 
 import zlib
 from collections.abc import Mapping
