@@ -151,7 +151,7 @@ class Intake:
         if len(message.samples) == 1:
             return self.source.rate
         for rate in (self.source.rate, self._grid.rate if self._grid else self.source.rate):
-            if abs(message.dt * float(rate) - 1) <= RATE_TOLERANCE:
+            if abs(message.dt * float(rate) - 1) <= float(RATE_TOLERANCE):
                 return rate
         return exact_rate(1 / message.dt)
 

@@ -9,7 +9,7 @@ import numpy as np
 from acquisition.frames import Floats, Frames, Integers
 from monitors.metrology.summary import Summary, SummaryQueue
 
-_BLOCK = 16  # frames
+_BLOCK = 20  # frames: round, so that at round rates many updates find no ragged ends
 _PIECE = 500_000  # values
 
 
