@@ -67,7 +67,7 @@ def calibrate(
 @commands.command()
 def drift(
     records: Annotated[
-        list[Path], typer.Argument(metavar="RECORD...", help="One channel's calibration records.")
+        list[Path], typer.Argument(metavar="RECORD", help="One channel's calibration records.")
     ],
     *,
     output: DocumentPath = None,
@@ -106,7 +106,7 @@ def _present(findings: "Findings", output: Path | None, lang: Language, *, as_js
     if output:
         write_document(findings.as_document(), output, lang)
     if as_json:
-        print(findings.as_json())
+        print(findings.as_json(lang))
     else:
         body = [
             block for each in findings.sections for block in (Heading(each.title), *each.blocks)

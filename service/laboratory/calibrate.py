@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 
 from config.catalogue import say
@@ -14,7 +15,7 @@ from monitors.laboratory.calibrated import Calibrated
 from monitors.laboratory.calibration import calibrate
 from monitors.laboratory.checks import overall
 from service.laboratory.calibration_sections import calibration_sections
-from service.laboratory.findings import Findings, figures_of, lapsed_standards
+from service.laboratory.findings import Findings, lapsed_standards
 from service.output import format_of, whole_file
 
 _CUSTOMARY = {
@@ -36,7 +37,7 @@ def run_calibration(path: Path, reading: ReadOptions, degree: int | None) -> Fin
         say("calibration.title"),
         " · ".join(filter(None, (job.channel, heading.item))) or heading.id,
         heading,
-        {"format": FORMAT, "version": VERSION} | figures_of(result),
+        {"format": FORMAT, "version": VERSION} | asdict(result),
         calibration_sections(result),
         [*lapsed_standards(heading), *_notes(job, result)],
         overall(heading, (check.ok for check in result.checks)),

@@ -99,14 +99,14 @@ def _levels(result: Calibrated) -> Iterator[Block]:
     yield Table(columns, rows, with_unit(caption, unit))
     x = [each.standard for each in levels]
     errors = [
-        Series(rising, x, [each.rising for each in levels], "both"),
-        Series(falling, x, [each.falling for each in levels], "both"),
+        Series(rising, x, [each.rising for each in levels]),
+        Series(falling, x, [each.falling for each in levels]),
     ]
     if not math.isnan(levels[0].tolerance):
         allowed = [each.tolerance for each in levels]
         both = [*allowed, math.nan, *(-each for each in allowed)]
         errors.append(Series(say("laboratory.allowed"), [*x, math.nan, *x], both, "limit"))
-    curve = [Series("", x, [each.reading for each in levels], "both")]
+    curve = [Series("", x, [each.reading for each in levels])]
     yield Gallery(
         [
             Plot(say("calibration.characteristic"), standard, reading, curve),

@@ -83,7 +83,7 @@ def _plot(records: Sequence[StoredRecord], chart: Chart) -> Plot:
     days = [(each.heading.date - first.heading.date).days for each in records]
     ends = [days[0], days[-1]]
     series = [
-        Series("", days, chart.shifts, "both"),
+        Series("", days, chart.shifts),
         Series(say("drift.centre"), ends, [chart.centre] * 2, "line"),
     ]
     if not math.isnan(chart.upper):

@@ -1,13 +1,13 @@
 """What every laboratory record has: its heading, its checks, its notes and its closing."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
 import msgspec
 
-from config.catalogue import say
+from config.catalogue import Language, say
 from config.catalogue.encoding import to_json
 from config.laboratory.heading import Heading
 from monitors.laboratory.checks import Check
@@ -24,6 +24,7 @@ from service.report.document import (
     Table,
 )
 from service.report.rounding import plain, significant
+from service.report.words import symbol
 
 _BLANK = "_" * 22  # to be filled in by hand
 
@@ -45,10 +46,10 @@ class Findings:
     ok: bool | None
     tables: Sequence[Path] = ()
 
-    def as_json(self) -> str:
+    def as_json(self, language: Language = "en") -> str:
         heading = {"record": self.heading} if self.heading else {}
         whole = self.figures | heading | {"notes": self.notes, "ok": self.ok}
-        return msgspec.json.format(to_json(whole), indent=2)
+        return msgspec.json.format(to_json(whole, language), indent=2)
 
     def conclusion(self) -> list[Block]:
         word = {True: "within", False: "not_within", None: "not_judged"}[self.ok]
@@ -74,11 +75,6 @@ class Findings:
         )
 
 
-def figures_of(result: object) -> dict[str, object]:
-    """A dataclass's fields, one level deep."""
-    return {each.name: getattr(result, each.name) for each in fields(result)}  # type: ignore[arg-type]
-
-
 def mark(ok: bool | None) -> Mark:
     if ok is None:
         return Mark(say("laboratory.unjudged"), "unknown")
@@ -86,7 +82,7 @@ def mark(ok: bool | None) -> Mark:
 
 
 def with_unit(label: str, unit: str) -> str:
-    return say("laboratory.with_unit", label=label, unit=unit) if unit else label
+    return say("laboratory.with_unit", label=label, unit=symbol(unit)) if unit else label
 
 
 def labels(*keys: str) -> list[str]:

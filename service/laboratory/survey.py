@@ -1,41 +1,38 @@
 """`cellwatch survey`: a duct's uniformity, turbulence, boundary layer, airflow and zeta."""
 
-import math
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
-
-import numpy as np
 
 from config.catalogue import say
 from config.errors import InputError
 from config.laboratory.survey import load_survey
 from config.reading import ReadOptions
 from monitors.laboratory.checks import overall
-from monitors.laboratory.survey import Field, Surveyed, evaluate_survey
+from monitors.laboratory.survey import Surveyed, evaluate_survey
 from monitors.laboratory.zeta import Zeta
 from service.laboratory.budget import combined_row, component_blocks
 from service.laboratory.findings import (
     Findings,
     checks_section,
-    figures_of,
     labels,
     lapsed_standards,
     with_unit,
 )
 from service.report.document import (
     Block,
+    Disc,
     Entry,
     Facts,
+    Gallery,
     Paragraph,
     Plot,
     Section,
     Series,
     Table,
-    text_of,
 )
 from service.report.rounding import significant, to_place_of, to_places, uncertainty
 
-_BANDS = 4  # of a map, each with a marker of its own
 _UNITS = {
     "total_pressure": "Pa",
     "total_temperature": "K",
@@ -65,7 +62,7 @@ def run_survey(path: Path, reading: ReadOptions) -> Findings:
         say("survey.title"),
         heading.item or heading.id,
         heading,
-        figures_of(result) | {"cell_file": result.zeta and _for_cell_file(result.zeta)},
+        asdict(result) | {"cell_file": result.zeta and _for_cell_file(result.zeta)},
         [*(each for each in sections if each.blocks), *checks_section(result.checks)],
         [*lapsed_standards(heading), *_notes(result)],
         overall(heading, (check.ok for check in result.checks)),
@@ -102,31 +99,11 @@ def _uniformity(result: Surveyed) -> Iterator[Block]:
         rings = zip(field.radii, zip(*field.deviation_pct, strict=True), strict=True)
         table = [(to_places(r, 3), *(to_places(x, 3) for x in ring)) for r, ring in rings]
         yield Table(["r/R", *(f"{angle:g}°" for angle in field.angles)], table, title)
-    for name in ("total_pressure", "total_temperature"):
-        yield _map(name, result.uniformity[name])
-
-
-def _map(name: str, field: Field) -> Plot:
-    """Angles run clockwise from the top."""
-    turns = np.radians(field.angles)[:, None]
-    x, y = np.sin(turns) * field.radii, np.cos(turns) * field.radii
-    deviation = np.array(field.deviation_pct)
-    low, high = float(deviation.min()), float(deviation.max())
-    edges = np.linspace(low, high, _BANDS + 1)
-    bands = np.searchsorted(edges[1:-1], deviation)
-    series = []
-    for band in np.unique(bands).tolist():
-        chosen, (start, end) = bands == band, map(_percent, edges[band : band + 2].tolist())
-        extremes = [_percent(d) if d in (low, high) else "" for d in deviation[chosen].tolist()]
-        legend = say("calibration.from_to", low=start, high=end)
-        series.append(Series(legend, x[chosen].tolist(), y[chosen].tolist(), labels=extremes))
-    wall = np.linspace(0, 2 * math.pi, 121)
-    series.append(Series("", np.sin(wall).tolist(), np.cos(wall).tolist(), "line"))
-    return Plot(say("survey.map", name=say(f"survey.{name}")), "x/R", "y/R", series, square=True)
-
-
-def _percent(deviation: float) -> str:
-    return text_of(to_places(deviation, 3), "en")
+    mapped = {name: each for name, each in result.uniformity.items() if name != "static_pressure"}
+    discs = [
+        Disc(say(f"survey.{n}"), each.angles, each.deviation_pct) for n, each in mapped.items()
+    ]
+    yield Gallery(discs, 3, say("survey.map"))
 
 
 def _turbulence(result: Surveyed) -> Iterator[Block]:
@@ -143,7 +120,7 @@ def _boundary_layer(result: Surveyed) -> Iterator[Block]:
             "blockage": layer.blockage_pct,
         }
         yield Facts([(say(f"survey.{key}"), significant(x, 3)) for key, x in figures.items()])
-        profile = Series("", [1000 * y for y in layer.distances], layer.velocity_ratios, "both")
+        profile = Series("", [1000 * y for y in layer.distances], layer.velocity_ratios)
         yield Plot(say("survey.profile"), say("survey.from_wall"), say("survey.ratio"), [profile])
 
 

@@ -101,31 +101,42 @@ class Bars:
 
 @dataclass(frozen=True, slots=True)
 class Series:
-    """One with no name is not in the legend. `labels` stand beside the points. NaN is a gap."""
+    """One with no name is not in the legend. NaN is a gap."""
 
     name: str
     x: Sequence[float]
     y: Sequence[float]
-    style: Literal["points", "line", "both", "limit"] = "points"
-    labels: Sequence[str] = ()
+    style: Literal["marked", "line", "limit"] = "marked"
 
 
 @dataclass(frozen=True, slots=True)
 class Plot:
-    """A `square` one has the same scale on both axes, as a map needs."""
-
     title: str
     x_label: str
     y_label: str
     series: Sequence[Series]
-    square: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Disc:
+    """A round section. `values` has a row for each of `angles`, in degrees clockwise from the top.
+
+    A row runs from the centre outwards, over rings of equal area.
+    """
+
+    title: str
+    angles: Sequence[float]
+    values: Sequence[Sequence[float]]
+
+
+Chart = Bars | Plot | Disc
 
 
 @dataclass(frozen=True, slots=True)
 class Gallery:
     """Charts side by side, in rows of `columns`."""
 
-    charts: Sequence[Bars | Plot]
+    charts: Sequence[Chart]
     columns: int = 2
     caption: str = ""
 

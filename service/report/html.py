@@ -17,7 +17,7 @@ _GUTTER = 14  # px between charts, as in the style sheet
 def to_html(document: model.Document, language: Language) -> str:
     words = partial(model.text_of, language=language)
 
-    def chart(drawn: model.Bars | model.Plot, columns: int) -> Markup:
+    def chart(drawn: model.Chart, columns: int) -> Markup:
         return draw(drawn, (PAGE_WIDTH + _GUTTER) // columns - _GUTTER, words)
 
     pages = words(say("document.page", page="{page}", pages="{pages}"))

@@ -3,6 +3,7 @@ import re
 from decimal import Decimal
 from xml.etree import ElementTree
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -10,6 +11,7 @@ from config.catalogue import Phrase
 from config.errors import InputError
 from service.report.document import (
     Bars,
+    Disc,
     Document,
     Facts,
     Finding,
@@ -44,8 +46,9 @@ def document_with(text):
         text,
         [Span(text, 2)],
     )
-    plot = Plot(text, text, text, [Series(text, [0, 1], [2, math.nan], "both", [text, text])])
-    blocks = [table, Gallery([Bars(text, text, [(text, [1.0])]), plot]), Signatures([text])]
+    plot = Plot(text, text, text, [Series(text, [0, 1], [2, math.nan])])
+    charts = [Bars(text, text, [(text, [1.0])]), plot, Disc(text, [0], [[1.0]])]
+    blocks = [table, Gallery(charts), Signatures([text])]
     opening = [Facts([(text, text)]), Finding(Mark(text, "bad"), text)]
     return Document(text, text, text, opening, [Section(text, blocks), Section(text, [])])
 
@@ -108,9 +111,19 @@ def test_a_point_lies_at_its_ticks_and_a_gap_breaks_the_line():
     assert (drawn[::2], drawn[1::2]) == (pytest.approx(x), pytest.approx(y))
 
 
+def test_a_map_shades_each_probes_own_share_of_the_section():
+    svg = draw(Disc("", [0, 90, 180], [[0, 0], [0, 1], [0, 0]]), 300, english)
+    patches = ElementTree.fromstring(svg).findall("polygon")[:6]
+    x, y = np.array([[xy.split(",") for xy in p.get("points").split()] for p in patches], float).T
+    areas = np.abs((x * np.roll(y, 1, 0) - y * np.roll(x, 1, 0)).sum(axis=0))
+    assert 16 * areas / areas.sum() == pytest.approx([3, 3, 2, 2, 3, 3], rel=0.01)
+    assert [each.get("fill") == "#27496d" for each in patches] == [0, 0, 0, 1, 0, 0]
+    assert x[:, 3].min() > 150 + 50  # the outer ring, on the right
+
+
 @pytest.mark.parametrize("values", [[], [0.0], [5.0, 5.0], [math.nan], [1e-30, 2e-30]])
 def test_a_plot_of_next_to_nothing_still_has_axes(values):
-    svg = draw(Plot("", "x", "y", [Series("", values, values)], square=True), 300, english)
+    svg = draw(Plot("", "x", "y", [Series("", values, values)]), 300, english)
     assert "nan" not in svg
     assert len(ElementTree.fromstring(svg).findall("text")) > 4
 

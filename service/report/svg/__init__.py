@@ -1,28 +1,25 @@
 """Charts as inline SVG, which needs no script and prints sharply. Lengths are in CSS pixels."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from unicodedata import east_asian_width
 
 from markupsafe import Markup
 
-from service.report.document import Bars, Entry, Plot, Series
+from service.report.document import Bars, Chart, Disc, Entry, Plot, Series
 from service.report.rounding import to_places
-
-Wording = Callable[[Entry], str]
+from service.report.svg.disc import disc
+from service.report.svg.shapes import LIMIT_COLOUR, Wording, colour, line, shortened, text, width_of
 
 PAGE_WIDTH = 680
-COLOURS = ("#27496d", "#e09f3e", "#4f8a5b", "#8e5ea2", "#3fa7b8", "#7a7a7a")
-LIMIT_COLOUR = "#b3261e"
 _MARKERS = (
     "m-2.6 0a2.6 2.6 0 1 0 5.2 0a2.6 2.6 0 1 0-5.2 0",
     "m-2.4-2.4h4.8v4.8h-4.8z",
     "m0-3.2l3 5.4h-6z",
     "m0-3.3l3.3 3.3l-3.3 3.3l-3.3-3.3z",
 )
-_CHARACTER, _LINE, _BAR = 5.8, 14, 16
+_LINE, _BAR = 14, 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,41 +45,39 @@ class _Axis:
         return [(self.at(n * step), to_places(n * step, places)) for n in counts]
 
 
-def draw(chart: Bars | Plot, width: int, words: Wording) -> Markup:
+def draw(chart: Chart, width: int, words: Wording) -> Markup:
     if isinstance(chart, Bars):
         height = _BAR * len(chart.bars) + 4
         shapes = list(_bars(chart, width, words))
         key = [Series(part, (), (), "line") for part in chart.parts]
+    elif isinstance(chart, Disc):
+        height = min(width, 330)
+        shapes, key = list(disc(chart, width, height, words)), []
     else:
-        height = min(width, 440) if chart.square else min(round(width * 0.68), 270)
+        height = min(round(width * 0.68), 270)
         shapes, key = list(_plot(chart, width, height, words)), list(chart.series)
     legend, depth = _legend(key, width, height, words, thick=isinstance(chart, Bars))
     frame = Markup('<svg viewBox="0 0 {0} {1}" width="{0}" role="img" aria-label="{2}">{3}</svg>')
     return frame.format(width, height + depth, words(chart.title), Markup().join(shapes + legend))
 
 
-def columns_taken(text: str) -> int:
-    """A Chinese character is as wide as two letters."""
-    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
-
-
 def _bars(chart: Bars, width: int, words: Wording) -> Iterator[Markup]:
-    labels = [_shortened(words(label), width * 0.45) for label, _ in chart.bars]
-    left = max(map(_width, labels), default=0) + 10
+    labels = [shortened(words(label), width * 0.45) for label, _ in chart.bars]
+    left = max(map(width_of, labels), default=0) + 10
     lengths = [[part if part > 0 else 0.0 for part in parts] for _, parts in chart.bars]
     longest = max([chart.full_scale or 0, *map(sum, lengths)]) or 1
     unit = words(chart.unit)
-    axis = _Axis(0, longest, left, width - 34 - _width(unit))
+    axis = _Axis(0, longest, left, width - 34 - width_of(unit))
     places = max(0, 2 - math.floor(math.log10(longest * 0.999)))
     for row, (label, parts) in enumerate(zip(labels, lengths, strict=True)):
         y, done = _BAR * row + 10, 0.0
-        yield _text(left - 5, y + 3.5, label, "end")
+        yield text(left - 5, y + 3.5, label, "end")
         for place, part in enumerate(parts):
-            yield _path(f"M{axis.at(done)} {y}H{axis.at(done + part)}", _colour(place), 11)
+            yield line(f"M{axis.at(done)} {y}H{axis.at(done + part)}", colour(place), 11)
             done += part
         total = words(to_places(sum(chart.bars[row][1]), places))
-        yield _text(axis.at(done) + 4, y + 3.5, f"{total} {unit}")
-    yield _path(f"M{left} 2v{_BAR * len(labels)}", "#555")
+        yield text(axis.at(done) + 4, y + 3.5, f"{total} {unit}")
+    yield line(f"M{left} 2v{_BAR * len(labels)}", "#555")
 
 
 def _plot(chart: Plot, width: int, height: int, words: Wording) -> Iterator[Markup]:
@@ -90,43 +85,36 @@ def _plot(chart: Plot, width: int, height: int, words: Wording) -> Iterator[Mark
     across, up = _range([x for x, _ in points]), _range([y for _, y in points])
     top, bottom, right = 6, height - 32, width - 14
     rough = _Axis(*up, bottom, top).ticks(28)
-    left = 26 + max((_width(words(label)) for _, label in rough), default=0)
-    if chart.square:
-        scale = max((across[1] - across[0]) / (right - left), (up[1] - up[0]) / (bottom - top))
-        across, up = _about(across, scale * (right - left)), _about(up, scale * (bottom - top))
+    left = 26 + max((width_of(words(label)) for _, label in rough), default=0)
     x, y = _Axis(*across, left, right), _Axis(*up, bottom, top)
-    widest = max((_width(words(label)) for _, label in x.ticks(40)), default=0)
+    widest = max((width_of(words(label)) for _, label in x.ticks(40)), default=0)
     for pixel, label in x.ticks(max(40, widest + 12)):
-        yield _path(f"M{pixel} {top}V{bottom}", "#e2e2e2")
-        yield _text(pixel, bottom + 13, words(label), "middle")
+        yield line(f"M{pixel} {top}V{bottom}", "#e2e2e2")
+        yield text(pixel, bottom + 13, words(label), "middle")
     for pixel, label in y.ticks(28):
-        yield _path(f"M{left} {pixel}H{right}", "#e2e2e2" if label else "#999")
-        yield _text(left - 4, pixel + 3.5, words(label), "end")
-    yield _path(f"M{left} {top}V{bottom}H{right}", "#555")
-    yield _text((left + right) / 2, height - 4, words(chart.x_label), "middle")
-    upright = _text(-(top + bottom) / 2, 11, words(chart.y_label), "middle")
+        yield line(f"M{left} {pixel}H{right}", "#e2e2e2" if label else "#999")
+        yield text(left - 4, pixel + 3.5, words(label), "end")
+    yield line(f"M{left} {top}V{bottom}H{right}", "#555")
+    yield text((left + right) / 2, height - 4, words(chart.x_label), "middle")
+    upright = text(-(top + bottom) / 2, 11, words(chart.y_label), "middle")
     yield Markup('<g transform="rotate(-90)">{}</g>').format(upright)
     for place, series in enumerate(chart.series):
         runs = [[(x.at(a), y.at(b)) for a, b in run] for run in _runs(series)]
         yield from _trace(series, place, runs)
-        for a, b, label in zip(series.x, series.y, series.labels, strict=False):
-            if math.isfinite(a + b):
-                yield _text(x.at(a), y.at(b) - 6, words(label), "middle")
 
 
 def _trace(
     series: Series, place: int, runs: Sequence[Sequence[tuple[float, float]]], weight: float = 1.3
 ) -> Iterator[Markup]:
-    if series.style != "points":
-        course = "".join("M" + "L".join(f"{x} {y}" for x, y in run) for run in runs)
-        if series.style == "limit":
-            yield _path(course, LIMIT_COLOUR, dashes="5 3")
-        else:
-            yield _path(course, _colour(place), weight)
-    if series.style in ("points", "both"):
+    course = "".join("M" + "L".join(f"{x} {y}" for x, y in run) for run in runs)
+    if series.style == "limit":
+        yield line(course, LIMIT_COLOUR, dashes="5 3")
+    else:
+        yield line(course, colour(place), weight)
+    if series.style == "marked":
         marker = _MARKERS[place % len(_MARKERS)]
         markers = "".join(f"M{x} {y}{marker}" for run in runs for x, y in run)
-        yield Markup('<path d="{}" fill="{}"/>').format(markers, _colour(place))
+        yield Markup('<path d="{}" fill="{}"/>').format(markers, colour(place))
 
 
 def _legend(
@@ -136,13 +124,12 @@ def _legend(
     shapes: list[Markup] = []
     x, y = 4.0, top + 9
     for place, series in enumerate(key):
-        if name := _shortened(words(series.name), width - 30):
-            if x + 22 + _width(name) > width:
+        if name := shortened(words(series.name), width - 30):
+            if x + 22 + width_of(name) > width:
                 x, y = 4, y + _LINE
-            sample = [(x + 8, y)] if series.style == "points" else [(x, y), (x + 16, y)]
-            shapes += _trace(series, place, [sample], 8 if thick else 1.3)
-            shapes.append(_text(x + 22, y + 3.5, name))
-            x += 36 + _width(name)
+            shapes += _trace(series, place, [[(x, y), (x + 16, y)]], 8 if thick else 1.3)
+            shapes.append(text(x + 22, y + 3.5, name))
+            x += 36 + width_of(name)
     return shapes, y + 7 - top if shapes else 0
 
 
@@ -156,32 +143,3 @@ def _range(values: Sequence[float]) -> tuple[float, float]:
     low, high = min(values, default=0), max(values, default=0)
     spread = high - low if high - low > 1e-12 * abs(high) else abs(high) or 1
     return low - spread / 16, high + spread / 16
-
-
-def _about(ends: tuple[float, float], length: float) -> tuple[float, float]:
-    return (sum(ends) - length) / 2, (sum(ends) + length) / 2
-
-
-def _colour(place: int) -> str:
-    return COLOURS[place % len(COLOURS)]
-
-
-def _width(text: str) -> float:
-    return round(_CHARACTER * columns_taken(text), 1)
-
-
-def _shortened(text: str, room: float) -> str:
-    kept = text[: int(room / _CHARACTER)]
-    while _width(kept) > room:
-        kept = kept[:-1]
-    return text if kept == text else f"{kept[:-1]}…"
-
-
-def _text(x: float, y: float, text: str, anchor: str = "start") -> Markup:
-    element = Markup('<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>')
-    return element.format(x, y, anchor, text)
-
-
-def _path(course: str, colour: str, weight: float = 1, dashes: str = "none") -> Markup:
-    element = Markup('<path d="{}" fill="none" stroke="{}" stroke-width="{}" {}/>')
-    return element.format(course, colour, weight, Markup('stroke-dasharray="{}"').format(dashes))
