@@ -1,8 +1,7 @@
 """Frames: every channel on one time base."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +14,6 @@ Samples = NDArray[np.floating]  # float32 stays so until it is averaged: half th
 Integers = NDArray[np.int64]
 Counts = NDArray[np.uint32]
 Flags = NDArray[np.bool_]
-
-_BATCH_VALUES = 65_000  # small enough for the processor's cache
-_OtherT = TypeVar("_OtherT")
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,26 +47,8 @@ class Frames:
         return Frames(max(first, self.first), self.values[rows], self.samples[rows])
 
 
-def gathered(inputs: Iterable[Frames | _OtherT]) -> Iterator[Frames | _OtherT]:
-    """With consecutive frames joined into batches, which cost far less to take than single ones."""
-    parts: list[Frames] = []
-    for each in inputs:
-        if parts and not (
-            isinstance(each, Frames)
-            and each.first == parts[-1].stop
-            and (each.stop - parts[0].first) * each.values.shape[1] <= _BATCH_VALUES
-        ):
-            yield _joined(parts)
-            parts = []
-        if isinstance(each, Frames):
-            parts.append(each)
-        else:
-            yield each
-    if parts:
-        yield _joined(parts)
-
-
-def _joined(parts: Sequence[Frames]) -> Frames:
+def joined(parts: Sequence[Frames]) -> Frames:
+    """Of parts that follow on from each other."""
     values, samples = [part.values for part in parts], [part.samples for part in parts]
     return Frames(parts[0].first, np.concatenate(values), np.concatenate(samples))
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Content = Literal["statistics", "recordings", "alarms", "frames"]
+Content = Literal["statistics", "channels", "recordings", "alarms", "frames"]
 ExportFormat = Literal["csv", "xlsx", "parquet"]
 
 

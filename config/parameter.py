@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from config.formula import Formula
-from config.units import Unit
+from config.units import Level, Unit
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,7 +15,7 @@ class ElementalBias:
     absolute: float = 0.0
     relative: float = 0.0
 
-    def at(self, reading: float) -> float:
+    def at(self, reading: Level) -> Level:
         return self.absolute + self.relative * abs(reading)
 
 

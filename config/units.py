@@ -4,11 +4,16 @@ import math
 import re
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from config.common_units import COMMON_UNITS
 from config.common_units import Dimension as Dimension
 from config.errors import closest
+
+Level = TypeVar("Level", float, NDArray[np.float64])
 
 _DEFINITIONS = (
     "psia = psi",
@@ -97,7 +102,7 @@ class Unit:
                 cause = f'"{another.text}" is a level, and does not compare with a difference'
                 raise UnitError(f"{cause}{more}.")
 
-    def from_si(self, level: float) -> float:
+    def from_si(self, level: Level) -> Level:
         return (level - self.offset) / self.factor
 
     def measures(self, si: str) -> bool:

@@ -50,15 +50,16 @@ class Estimator:
 
     def estimate(self, mean: Floats, s: Floats, n: Floats, frames: Floats | None) -> Estimates:
         """From the figures of the measured parameters."""
-        inputs, count = self._constants.copy(), len(self._constants)
-        scatter, counts = np.zeros(count), np.full(count, np.inf)
-        inputs[self.measured], scatter[self.measured], counts[self.measured] = mean, s, n
+        shape = *mean.shape[:-1], len(self._constants)
+        inputs, scatter = np.full(shape, self._constants), np.zeros(shape)
+        counts, measured = np.full(shape, np.inf), self.measured
+        inputs.T[measured], scatter.T[measured], counts.T[measured] = mean.T, s.T, n.T
         if self._precision == "mean":
             scatter /= np.sqrt(np.maximum(counts, 1))
         value = inputs
         if self._derived:
             value = inputs.copy()
-            value[self._derived] = self._derive(inputs)
+            value.T[self._derived] = self._derive(inputs.T)
         return Estimates(value, inputs, scatter, counts, _joined(self._all, value), frames)
 
     def bias_sources(self, value: Floats) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from acquisition.framer import SourceState
-from acquisition.frames import Flags, Frames
+from acquisition.frames import Flags, Floats, Frames
 from config.cell import Cell, Point
 from monitors.baseline import Baseline
 from monitors.inputs import (
@@ -18,7 +18,8 @@ from monitors.inputs import (
 )
 from monitors.level1 import ChannelChecks, Level1
 from monitors.level2 import Level2, ResultChecks
-from monitors.metrology.grubbs import find_outliers
+from monitors.metrology.grubbs import Outliers, find_outliers
+from monitors.metrology.summary import Summary
 from monitors.quota import SampleQuota
 from monitors.rejection import without_outliers
 from monitors.roles import Casting
@@ -67,8 +68,7 @@ class Judge:
     def apply(self, change: Input) -> None:
         """Inputs that bear on no verdict are passed over."""
         if isinstance(change, Frames):
-            counted = Frames(change.first, change.values, self._quota.count(change.samples))
-            self.window.push(self.series.widen(counted))
+            self.window.push(self.widened(change))
         elif isinstance(change, SourceChange):
             states = {**self._troubled, change.source: change.state}
             self._troubled = {name: each for name, each in states.items() if each != "live"}
@@ -77,6 +77,11 @@ class Judge:
         elif isinstance(change, Interrupt) and change.cause == "restart":
             self._quota, self._troubled = SampleQuota(self._stated), {}
             self.window.clear()
+
+    def widened(self, frames: Frames) -> Frames:
+        """The next frames as the window takes them. They use up their quota of samples."""
+        counted = Frames(frames.first, frames.values, self._quota.count(frames.samples))
+        return self.series.widen(counted)
 
     def successor(self) -> "Judge":
         """A judge on the same terms, with an empty window."""
@@ -97,7 +102,14 @@ class Judge:
         if self._cell.level1.reject_outliers:
             rejected = find_outliers(summary[series.channels])
             summary, frames = without_outliers(self.window, series, summary, frames, rejected)
-        channels = self._level1.check(summary[series.channels], self._repeats.stuck, rejected)
+        return self.check(summary, self._repeats.stuck, frames, rejected)
+
+    def check(
+        self, summary: Summary, runs: Flags, frames: Floats | None, rejected: Outliers | None
+    ) -> Assessment:
+        """On a window's figures, or on a stack of them as `monitors.sweep` describes."""
+        series = self.series
+        channels = self._level1.check(summary[series.channels], runs, rejected)
         results = self._level2.check(summary[series.parameters], frames)
         roles = self._casting.roles(results)
         return Assessment(

@@ -122,6 +122,8 @@ class Level1:
 
     def _s_limit(self, n: Integers) -> Floats:
         """The significant rule's depends on n, and is worked out only where that has changed."""
+        if self._chance and n.ndim > 1:
+            return np.array([self._s_limit(each) for each in n])
         if self._chance and (changed := n != self._limit_n).any():
             ratio = significant_ratio(
                 n[changed], self._n0[changed], self._tau[changed], self._chance

@@ -75,7 +75,7 @@ class Level2:
         self._is_absolute = ~np.isnan(self._absolute_limit)
         self._limited = self._is_absolute | ~np.isnan(self._limit_pct)
 
-    def check(self, measured: Summary, frames: Floats) -> ResultChecks:
+    def check(self, measured: Summary, frames: Floats | None) -> ResultChecks:
         """`frames` has a column a measured parameter. It is kept, so it must never change."""
         n = measured.n.astype(np.float64)
         return self._judge(self._estimator.estimate(measured.mean, measured.s, n, frames))
@@ -104,7 +104,7 @@ class Level2:
             limit = np.where(is_absolute, self._absolute_limit, self._limit_pct / 100 * magnitude)
         judgeable = np.isfinite(figure) & (is_absolute | (magnitude > 0))
         causes = tangents.causes
-        for row in np.flatnonzero(~judgeable):
+        for row in np.flatnonzero(~judgeable) if judgeable.ndim == 1 else ():
             cause = say("results.zero") if magnitude[row] == 0 else say("results.not_finite")
             causes.setdefault(self._names[row], cause)
         return ResultChecks(

@@ -20,7 +20,7 @@ class Tangents:
     """A row a quantity and a column a parameter, in SI.
 
     `fed` says that its parameters have enough frames. One that is not `linear` has a value but no
-    `theta`. `causes` says why one has no figures, or cannot be judged.
+    `theta`. `causes` says why one has no figures, or cannot be judged; a stack of windows has none.
     """
 
     value: Floats
@@ -44,39 +44,48 @@ class Linearisation:
         self._has_choices = any(each.names != each.firm_names for each in formulas)
 
     def at(self, estimates: Estimates) -> Tangents:
-        count = len(self._names)
-        linear = np.ones(count, np.bool_)
-        if not count:
-            return Tangents(np.zeros(0), np.zeros((0, len(self._parameters))), linear, linear, {})
+        inputs = estimates.inputs.T  # a row a parameter
+        linear = np.ones((*inputs.shape[1:], len(self._names)), np.bool_)
+        if not self._names:
+            theta = np.zeros((*linear.shape, len(inputs)))
+            return Tangents(np.zeros(linear.shape), theta, linear, linear, {})
         with np.errstate(all="ignore"):  # whatever is not finite gets a cause
-            steps = complex_steps(estimates.inputs)
+            steps = complex_steps(inputs)
             values = self._measurement.everything(steps)
-            stepped = self._measurement.rows(values, steps)
-            value, theta = stepped[:, 0].real, sensitivities(stepped)
+            theta = sensitivities(self._measurement.rows(values, steps)).T.swapaxes(-1, -2)
             if self._has_formulas:
                 # At a singular point, even the real part of a complex step is off.
-                values = self._measurement.everything(estimates.inputs)
-                value = self._measurement.rows(values, estimates.inputs)
+                values = self._measurement.everything(inputs)
                 reach = np.hypot(estimates.bias, 2 * estimates.s)
-                linear = is_linear(self._measurement, estimates.inputs, theta, reach)
+                for w in np.ndindex(linear.shape[:-1]):
+                    linear[w] = is_linear(self._measurement, inputs.T[w], theta[w], reach[w])
+            else:
+                values = {name: stepped.real[0] for name, stepped in values.items()}
+            faults = list(self._measurement.faults(values))
+        value = self._measurement.rows(values, inputs).real.T
         behind, needs = self._in_use(values)
-        causes = self._faults(values, behind)
-        if causes:
-            value[[name in causes for name in self._names]] = np.nan
-
+        spoils = [[not sources.isdisjoint(each.spoilt) for sources in behind] for each in faults]
+        for fault, rows in zip(faults, spoils, strict=True):
+            value[np.logical_and.outer(fault.holds, rows)] = np.nan
         short = estimates.n < self._cell.window.min_frames
-        fed = ~(needs @ short)
-        for row in np.flatnonzero(~fed):
-            names = join(self._parameters[column] for column in np.flatnonzero(needs[row] & short))
-            causes.setdefault(self._names[row], say("results.few_frames", names=names))
-        undefined = ~np.isfinite(value)
-        for row in np.flatnonzero(undefined):
-            causes.setdefault(self._names[row], self._undefined(values, behind[row]))
+        fed, undefined = ~(short @ needs.T), ~np.isfinite(value)
         linear |= undefined
-        for row in np.flatnonzero(~linear):
-            causes.setdefault(self._names[row], say("results.not_linear"))
-        theta[undefined | ~linear] = np.nan
-        return Tangents(value, theta, fed, linear, causes)
+        unusable = undefined | ~linear
+        theta[unusable] = np.nan
+
+        def cause(row: int) -> str:
+            for fault, rows in zip(faults, spoils, strict=True):
+                if fault.holds and rows[row]:
+                    return fault.cause
+            if not fed[row]:
+                names = join(self._parameters[p] for p in np.flatnonzero(needs[row] & short))
+                return say("results.few_frames", names=names)
+            if undefined[row]:
+                return self._undefined(values, behind[row])
+            return say("results.not_linear")
+
+        explained = np.flatnonzero(unusable | ~fed).tolist() if value.ndim == 1 else []
+        return Tangents(value, theta, fed, linear, {self._names[r]: cause(r) for r in explained})
 
     def _in_use(self, values: Mapping[str, Numbers]) -> tuple[list[set[str]], Flags]:
         """What each quantity rests on, less the branches that its choices do not take."""
@@ -84,14 +93,6 @@ class Linearisation:
             return self._behind, self._needs
         behind = [self._cell.behind([n], lambda f: f.names_in_use(values)) for n in self._names]
         return behind, self._as_flags(behind)
-
-    def _faults(self, values: Mapping[str, Numbers], behind: list[set[str]]) -> dict[str, str]:
-        causes: dict[str, str] = {}
-        for spoilt, cause in self._measurement.faults(values).items():
-            for name, sources in zip(self._names, behind, strict=True):
-                if spoilt in sources:
-                    causes.setdefault(name, cause)
-        return causes
 
     def _undefined(self, values: Mapping[str, Numbers], behind: set[str]) -> str:
         for name in self._cell.formulas:

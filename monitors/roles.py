@@ -40,8 +40,8 @@ class Casting:
         if self._usual.firm.all():
             return self._usual
         names = (parameter.name for parameter in self._cell.parameters)
-        values = dict(zip(names, results.parameters.value, strict=True))
-        for result, value in zip(self._cell.outputs, results.value, strict=True):
+        values = dict(zip(names, results.parameters.value.T, strict=True))
+        for result, value in zip(self._cell.outputs, results.value.T, strict=True):
             values[result.name] = value * result.unit.factor + result.unit.offset
         gating = self._feeding(self._cell.behind(self._roots, lambda f: f.names_in_use(values)))
         return Roles(gating, gating | self._watched, self._usual.firm)

@@ -47,8 +47,8 @@ class SteadinessCheck:
 
     def check(self, entries: Summary, channels: ChannelChecks) -> SteadinessChecks:
         deviation_pct = 100 * largest_deviation(entries)
-        fed = ~(self._uses @ ~channels.enough)
-        frozen = self._uses @ channels.frozen
+        fed = ~(~channels.enough @ self._uses.T)
+        frozen = channels.frozen @ self._uses.T
         # A frozen channel looks perfectly steady, so with one an entry can fail but not pass.
         judged = (
             fed & (entries.n >= self._min_frames) & (~frozen | (deviation_pct > self._limit_pct))

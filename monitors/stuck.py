@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acquisition.frames import Flags, Floats
+from acquisition.frames import Flags, Floats, Integers
 
 _SHORTEST_RUN = 30  # frames
 _PLACES = np.arange(1, _SHORTEST_RUN, dtype=np.uint8)[:, None]
@@ -11,6 +11,18 @@ _PLACES = np.arange(1, _SHORTEST_RUN, dtype=np.uint8)[:, None]
 def long_run(length: int) -> int:
     """A tenth of the window: as much as may go missing by default."""
     return max(_SHORTEST_RUN, length // 10)
+
+
+def sliding_runs(values: Floats, length: int, stops: Integers) -> Flags:
+    """`Repeats.stuck`, with a row for the window that ends before each of `stops`."""
+    steps, repeats = long_run(length) - 1, values[1:] == values[:-1]
+    stuck = np.zeros((len(stops), values.shape[1]), np.bool_)
+    for column in np.flatnonzero(repeats.any(axis=0)):
+        count = np.concatenate([[0], repeats[:, column].cumsum()])
+        starts = np.flatnonzero(count[steps:] - count[:-steps] == steps)  # of long runs
+        before, within = np.searchsorted(starts, [stops - length, stops - steps])
+        stuck[:, column] = within > before
+    return stuck
 
 
 class Repeats:

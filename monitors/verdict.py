@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from itertools import islice
-from typing import Literal
+from operator import or_
+from typing import Literal, get_args
 
 import numpy as np
 
-from acquisition.frames import Flags
+from acquisition.frames import Flags, Integers
 from config.catalogue import Phrase, join, say
 from config.cell import Cell
 from config.watch import Bounds
@@ -17,6 +19,7 @@ from monitors.stuck import long_run
 from monitors.subjects import Finding
 
 Word = Literal["valid", "invalid", "incomplete"]
+WORDS: tuple[Word, ...] = get_args(Word)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,24 +38,30 @@ class Verdict:
 
 def word_of(assessment: Assessment) -> Word:
     """The verdict alone, from arrays: quick enough to ask at every refresh."""
+    return WORDS[grade_of(assessment)]
+
+
+def grade_of(assessment: Assessment) -> Integers:
+    """The verdict's place in `WORDS`, for one window or for each of a stack."""
     steadiness, results = assessment.steadiness.outcome, assessment.results.outcome
+    watches = assessment.watches
     failed = (
         assessment.gating & assessment.channels.outcome.failed,
         steadiness.failed,
-        assessment.watches.outcome.failed,
+        watches.outcome.failed,
         results.failed,
     )
-    if any(flags.any() for flags in failed):
-        return "invalid"
     unknown = (
         _unjudged(assessment),
         steadiness.unknown,
-        assessment.watches.applies & assessment.watches.outcome.unknown,
+        watches.applies & watches.outcome.unknown,
         assessment.results.limited & results.unknown,
     )
-    if any(flags.any() for flags in unknown) or any(_troubled_sources(assessment)):
-        return "incomplete"
-    return "valid"
+    is_invalid, is_incomplete = (
+        reduce(or_, (flags.any(axis=-1) for flags in each if flags.size), np.False_)
+        for each in (failed, unknown)
+    )
+    return np.where(is_invalid, 1, 2 * (is_incomplete | any(_troubled_sources(assessment))))
 
 
 def decide(assessment: Assessment, most: int | None = None) -> Verdict:

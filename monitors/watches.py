@@ -44,38 +44,40 @@ _NONE = WatchChecks(
 
 
 class Reading(NamedTuple):
-    figure: float
-    limit: float
-    ratio: float
+    figure: Floats
+    limit: Floats | float
+    ratio: Floats
 
     @classmethod
-    def of(cls, figure: float, limit: float) -> "Reading":
-        return cls(figure, limit, 0.0 if figure == limit == 0 else np.divide(figure, limit))
+    def of(cls, figure: Floats, limit: Floats | float) -> "Reading":
+        return cls(figure, limit, np.where((figure == 0) & (limit == 0), 0.0, figure / limit))
 
 
-def spread(means: Floats) -> float:
+def spread(means: Floats) -> Floats:
     """(max − min) / mean in per cent; NaN unless the mean is above zero, as absolute values are."""
-    return float(100 * np.ptp(means) / means.mean()) if means.mean() > 0 else math.nan
+    mean = means.mean(axis=-1)
+    return np.where(mean > 0, 100 * np.ptp(means, axis=-1) / mean, np.nan)
 
 
-def nearer_bound(low: float, high: float, minimum: float, maximum: float) -> Reading:
+def nearer_bound(low: Floats, high: Floats, minimum: float, maximum: float) -> Reading:
     """The ratio is 0 midway between two bounds; with one, as far inside it as it is from zero."""
     scale = (maximum - minimum) / 2
     if math.isinf(scale):
         scale = min(abs(minimum), abs(maximum)) or 1.0
     over, under = high - maximum, minimum - low
-    if math.isinf(minimum) or over >= under:
-        return Reading(high, maximum, np.maximum(0, 1 + over / scale))
-    return Reading(low, minimum, np.maximum(0, 1 + under / scale))
+    is_upper = math.isinf(minimum) | (over >= under)
+    ratio = np.maximum(0, 1 + np.where(is_upper, over, under) / scale)
+    return Reading(np.where(is_upper, high, low), np.where(is_upper, maximum, minimum), ratio)
 
 
 def worst_pair(value: Floats, theta: Floats, s: Floats, dof: Floats, bias: Floats) -> Reading:
     """The two values whose difference is largest against its own error limit."""
-    first, second = np.array(list(combinations(range(len(value)), 2))).T
-    differences = np.abs(value[first] - value[second])
-    limits = propagate(theta[first] - theta[second], s, dof, bias).error_limit
-    worst = np.argmax(np.where(differences == 0, 0, differences / limits))  # a NaN comes first
-    return Reading.of(differences[worst], limits[worst])
+    first, second = np.array(list(combinations(range(value.shape[-1]), 2))).T
+    differences = np.abs(value[..., first] - value[..., second])
+    limits = propagate(theta[..., first, :] - theta[..., second, :], s, dof, bias).error_limit
+    # A NaN comes first.
+    worst = np.where(differences == 0, 0, differences / limits).argmax(axis=-1, keepdims=True)
+    return Reading.of(*(np.take_along_axis(x, worst, -1)[..., 0] for x in (differences, limits)))
 
 
 class WatchCheck:
@@ -107,27 +109,26 @@ class WatchCheck:
     def check(self, channels: ChannelChecks, formulas: Summary, given: Estimates) -> WatchChecks:
         if not self._cell.watches:
             return _NONE
-        readings = np.full((3, len(self._applies)), np.nan)
-        fed = self._applies & ~(self._uses @ ~channels.enough)
-        judged = fed.copy()
+        fed = self._applies & ~(~channels.enough @ self._uses.T)
+        judged, (figure, limit, ratio) = fed.copy(), np.full((3, *fed.shape), np.nan)
         with np.errstate(all="ignore"):
             for row in np.flatnonzero(self._applies):
                 watch = self._cell.watches[row]
-                readings[:, row] = self._read(watch, channels, formulas, given)
+                reading = self._read(watch, channels, formulas, given)
+                figure[..., row], limit[..., row], ratio[..., row] = reading
                 if watch.formula:
-                    n = formulas.n[self._series_of[watch.name]]
-                    judged[row] &= self._is_mostly_defined(n, channels.n[self._uses[row]])
-        figure, limit, ratio = readings
-        frozen = self._uses @ channels.frozen
+                    n = formulas.n[..., self._series_of[watch.name]]
+                    judged[..., row] &= self._is_mostly_defined(n, channels.n[..., self._uses[row]])
+        frozen = channels.frozen @ self._uses.T
         # What a frozen channel reads is no evidence, so with one a watch can fail but not pass.
-        outcome = Outcome.of(ratio, np.ones(len(ratio)), judged & (~frozen | (ratio > 1)))
+        outcome = Outcome.of(ratio, np.ones(ratio.shape), judged & (~frozen | (ratio > 1)))
         breached = self._by_frame & (ratio > 1)
         return WatchChecks(figure, limit, self._applies, fed, frozen, breached, outcome)
 
-    def _is_mostly_defined(self, n: int, of_channels: Integers) -> bool:
+    def _is_mostly_defined(self, n: Integers, of_channels: Integers) -> Flags:
         rules = self._cell.window
-        fewest = of_channels.min() if len(of_channels) else 0
-        return bool(n >= max(rules.min_frames, rules.min_coverage * fewest))
+        fewest = of_channels.min(axis=-1) if of_channels.size else 0
+        return (n >= rules.min_frames) & (n >= rules.min_coverage * fewest)
 
     def _read(
         self, watch: Watch, channels: ChannelChecks, formulas: Summary, given: Estimates
@@ -137,7 +138,7 @@ class WatchCheck:
             figure, limit, ratio = self._agreement(watch, rule, channels, given)
             return Reading(figure / unit.factor, limit / unit.factor, ratio)
         low, means, high = self._levels(watch, channels.summary, formulas, given)
-        mean = means.mean()
+        mean = means.mean(axis=-1)
         match rule:
             case Spread():
                 return Reading.of(spread(means), rule.limit)
@@ -146,8 +147,9 @@ class WatchCheck:
                 scale = (abs(target) / 100 or math.nan) if rule.is_relative else unit.factor
                 return Reading.of(abs(mean - target) / scale, rule.limit)
             case Bounds():
-                ends = (low.min(), high.max()) if rule.extreme else (mean, mean)
-                return nearer_bound(*map(unit.from_si, (*ends, rule.minimum, rule.maximum)))
+                low, high = (low.min(axis=-1), high.max(axis=-1)) if rule.extreme else (mean, mean)
+                bounds = unit.from_si(rule.minimum), unit.from_si(rule.maximum)
+                return nearer_bound(unit.from_si(low), unit.from_si(high), *bounds)
             case _:
                 assert_never(rule)
 
@@ -158,11 +160,13 @@ class WatchCheck:
         series, places = channels, list(watch.columns)
         if watch.formula:
             series, places = formulas, [self._series_of[watch.name]]
-        levels = np.array([series.low[places], series.centre[places], series.high[places]])
-        levels[:, series.n[places] == 0] = np.nan
+        levels = np.array([each[..., places] for each in (series.low, series.centre, series.high)])
+        levels[:, series.n[..., places] == 0] = np.nan
         if not watch.formula:
             levels = levels * self._factor[places] + self._offset[places]
-        return levels + (given.value[self._place_of[watch.reference]] if watch.reference else 0)
+        if watch.reference:
+            levels += given.value[..., [self._place_of[watch.reference]]]
+        return levels
 
     def _agreement(
         self, watch: Watch, rule: Agreement, channels: ChannelChecks, given: Estimates
@@ -172,14 +176,15 @@ class WatchCheck:
             value = np.where(tangents.fed, tangents.value, np.nan)
             return worst_pair(value, tangents.theta, given.s, given.dof, given.bias)
         columns = list(watch.columns)
-        factor, n = self._factor[columns], channels.n[columns].astype(np.float64)
-        means = channels.mean[columns] * factor + self._offset[columns]
-        s = channels.s[columns] * factor / (np.sqrt(n) if self._cell.precision == "mean" else 1)
-        bias = [
-            math.hypot(*(element.at(mean) for element in rule.bias[column]))
-            for column, mean in zip(columns, means, strict=True)
-        ]
-        return worst_pair(means, np.eye(len(means)), s, np.maximum(n - 1, 1), np.array(bias))
+        factor, n = self._factor[columns], channels.n[..., columns].astype(np.float64)
+        means = channels.mean[..., columns] * factor + self._offset[columns]
+        s = channels.s[..., columns] * factor
+        s /= np.sqrt(n) if self._cell.precision == "mean" else 1
+        bias = np.zeros(means.shape)
+        for place, column in enumerate(columns):
+            for element in rule.bias[column]:
+                bias[..., place] = np.hypot(bias[..., place], element.at(means[..., place]))
+        return worst_pair(means, np.eye(len(columns)), s, np.maximum(n - 1, 1), bias)
 
 
 def _target(cell: Cell, point: Point | None, watch: Watch) -> float:

@@ -50,9 +50,10 @@ def complex_steps(values: Floats) -> Complexes:
 
     One pass of a model over these rows gives every sensitivity, free of cancellation error.
     """
-    steps = np.empty((len(values), len(values)), np.complex128)
+    count = len(values)
+    steps = np.empty((count, *values.shape), np.complex128)
     steps[:] = values[:, None]
-    steps.ravel().imag[:: len(values) + 1] = _STEP
+    steps.reshape(count * count, *values.shape[1:]).imag[:: count + 1] = _STEP
     return steps
 
 
@@ -68,21 +69,25 @@ def weighted(theta: Floats, figures: Floats) -> Floats:
 
 def squared_terms(theta: Floats, figures: Floats) -> tuple[Floats, Floats]:
     """For each row of `figures`: every result's (θi · figure i)², and the root of their sum."""
-    terms = weighted(theta, figures[:, None]) ** 2
-    return terms, np.sqrt(terms.sum(axis=2))
+    terms = weighted(theta, figures[..., None, :]) ** 2
+    return terms, np.sqrt(terms.sum(axis=-1))
 
 
 def t95(dof: Floats) -> Floats:
     """Student's two-sided 95 % factor at floor ν."""
     # A ν that is whole in exact arithmetic must not lose one to rounding.
-    return np.asarray(stdtrit(np.floor(dof * (1 + 1e-12)), 0.975), np.float64)
+    whole = np.floor(dof * (1 + 1e-12))
+    if whole.ndim < 2:
+        return np.asarray(stdtrit(whole, 0.975), np.float64)
+    few, places = np.unique(whole, return_inverse=True)  # windows share most of theirs
+    return np.asarray(stdtrit(few, 0.975), np.float64)[places]
 
 
 def welch_satterthwaite(variances: Floats, dof: Floats) -> Floats:
     """ν = S⁴ / Σ ((θi Si)⁴ / νi) for each row of (θi Si)²; infinite where nothing scatters."""
-    spread = (variances * variances / dof).sum(axis=1)
+    spread = (variances * variances / dof).sum(axis=-1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(spread == 0, np.inf, variances.sum(axis=1) ** 2 / spread)
+        return np.where(spread == 0, np.inf, variances.sum(axis=-1) ** 2 / spread)
 
 
 def error_limit(s: Floats, b: Floats, u: Floats) -> Floats:
@@ -96,11 +101,11 @@ def error_limit(s: Floats, b: Floats, u: Floats) -> Floats:
 def propagate(theta: Floats, s: Floats, dof: Floats, b: Floats) -> ErrorBudget:
     """Combine independent parameters' S, ν and B. `theta` has a row a result."""
     (variances, biases), (result_s, result_b) = squared_terms(theta, np.array([s, b]))
-    result_dof = welch_satterthwaite(variances, dof)
+    result_dof = welch_satterthwaite(variances, dof[..., None, :])
     t = t95(result_dof)
     u = t * result_s
-    weights = biases + (t * t)[:, None] * variances
-    total = weights.sum(axis=1, keepdims=True)
+    weights = biases + (t * t)[..., None] * variances
+    total = weights.sum(axis=-1, keepdims=True)
     total[total == 0] = np.nan
     limit = error_limit(result_s, result_b, u)
     return ErrorBudget(result_s, result_b, result_dof, u, limit, weights / total)

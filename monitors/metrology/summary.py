@@ -66,14 +66,16 @@ class Summary:
             getattr(revised, figure)[series] = getattr(fresh, figure)
         return revised
 
-    def __getitem__(self, series: slice) -> "Summary":
+    def __getitem__(self, part: slice | tuple[slice, slice]) -> "Summary":
+        """Some of the series; of a stack, some of the windows and series."""
+        cells = part if isinstance(part, tuple) else (..., part)
         return Summary(
-            self.n[series],
-            self.samples[series],
-            self.centre[series],
-            self.squares[series],
-            self.low[series],
-            self.high[series],
+            self.n[cells],
+            self.samples[cells],
+            self.centre[cells],
+            self.squares[cells],
+            self.low[cells],
+            self.high[cells],
         )
 
     @property

@@ -3,10 +3,13 @@
 Air passes the duct inlet (1), the flow section (0) and the engine face (2).
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
+from acquisition.frames import Flags
 from config.catalogue import say
 from config.cell import Point
 from config.formula import Numbers
@@ -15,6 +18,12 @@ from monitors.models.atmosphere import flight_condition
 from monitors.models.gas import Gas
 
 Parameters = Mapping[str, Numbers]
+
+
+class Fault(NamedTuple):
+    holds: Flags
+    spoilt: tuple[str, ...]
+    cause: str
 
 
 def evaluate(x: Parameters, point: Point) -> dict[str, Numbers]:
@@ -59,29 +68,30 @@ def gross_thrust(x: Parameters, gas: Gas, wa1: Numbers) -> Numbers:
     return fg
 
 
-def faults(x: Mapping[str, float]) -> dict[str, str]:
-    """The cause for each result whose formula does not hold, from the parameters and Fnc.
+def faults(x: Parameters) -> Iterator[Fault]:
+    """The ways in which the formulas do not hold, from real values of the parameters and Fnc.
 
     Complex arithmetic takes the root of a negative number quietly, so the domain is checked.
     """
     pt0, ps0, ps1, ps2 = (x["p_ref"] + x[name] for name in ("dp_t0", "dp_s0", "dp_s1", "dp_s2"))
-    # A condition, the parameter that every result it spoils needs, and the cause.
+    # A condition, the results that it spoils, and the cause.
     conditions = (
-        (x["gamma"] <= 1 or x["R"] <= 0, "gamma", "gas"),
-        (x["T_t1"] <= 0, "T_t1", "inlet_temperature"),
-        (x["A_0"] <= 0 or x["zeta"] <= 0, "A_0", "flow_area"),
-        (ps0 <= 0, "dp_s0", "flow_pressure"),
-        (ps0 >= pt0, "dp_s0", "no_airflow"),
-        (ps1 <= 0, "dp_s1", "duct_pressure"),
-        (ps1 >= pt0, "dp_s1", "no_duct_airflow"),
-        (ps2 <= 0, "dp_s2", "face_pressure"),
-        (x["A_2"] <= 0, "A_2", "face_area"),
+        ((x["gamma"] <= 1) | (x["R"] <= 0), _needing("gamma"), "gas"),
+        (x["T_t1"] <= 0, _needing("T_t1"), "inlet_temperature"),
+        ((x["A_0"] <= 0) | (x["zeta"] <= 0), _needing("A_0"), "flow_area"),
+        (ps0 <= 0, _needing("dp_s0"), "flow_pressure"),
+        (ps0 >= pt0, _needing("dp_s0"), "no_airflow"),
+        (ps1 <= 0, _needing("dp_s1"), "duct_pressure"),
+        (ps1 >= pt0, _needing("dp_s1"), "no_duct_airflow"),
+        (ps2 <= 0, _needing("dp_s2"), "face_pressure"),
+        (x["A_2"] <= 0, _needing("A_2"), "face_area"),
+        (x["Fnc"] <= 0, ("SFC",), "no_thrust"),
     )
-    causes: dict[str, str] = {}
-    for holds, parameter, cause in conditions:
-        if holds:
-            spoilt = (name for name, needs in ALTITUDE_CELL.needs.items() if parameter in needs)
-            causes = dict.fromkeys(spoilt, say(f"results.{cause}")) | causes
-    if x["Fnc"] <= 0:
-        causes.setdefault("SFC", say("results.no_thrust"))
-    return causes
+    if np.array([holds for holds, _, _ in conditions]).any():
+        for holds, spoilt, cause in conditions:
+            yield Fault(holds, spoilt, say(f"results.{cause}"))
+
+
+@cache
+def _needing(parameter: str) -> tuple[str, ...]:
+    return tuple(name for name, needs in ALTITUDE_CELL.needs.items() if parameter in needs)

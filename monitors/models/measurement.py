@@ -1,6 +1,6 @@
 """From a cell's parameters to everything that follows from them: its formulas and its model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -45,8 +45,6 @@ class Measurement:
             rows[row] = values[name]
         return rows
 
-    def faults(self, values: Mapping[str, Numbers]) -> dict[str, str]:
-        """The cause for each of the model's results that does not hold in the first column."""
-        if not self._point:
-            return {}
-        return altitude_cell.faults({n: v.item(0).real for n, v in values.items()})
+    def faults(self, values: Mapping[str, Numbers]) -> Iterable[altitude_cell.Fault]:
+        """Of the model, at these real values."""
+        return altitude_cell.faults(values) if self._point else ()

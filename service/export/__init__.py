@@ -12,12 +12,13 @@ from service.export.events import alarms_table, recordings_table
 from service.export.files import Export, write_export
 from service.export.frames import frames_table
 from service.export.scope import Scope
-from service.export.statistics import statistics_table
+from service.export.statistics import channels_table, statistics_table
 from service.output import format_of
 from service.runfile import open_run
 
 _TABLES: dict[Content, Callable[[Scope], Export]] = {
     "statistics": statistics_table,
+    "channels": channels_table,
     "recordings": recordings_table,
     "alarms": alarms_table,
     "frames": frames_table,

@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from acquisition.files.dial import Dial
 from acquisition.frames import Frames
 from config.cell import Cell
+from config.channel import Channel
 from config.errors import InputError, unknown
 from config.exporting import Selection
 from monitors.inputs import Input
@@ -28,6 +29,14 @@ class Scope:
     def has_name(self, name: str) -> bool:
         return not self._names or name in self._names
 
+    def channels(self) -> dict[int, Channel]:
+        """Those asked for, by column, where nothing else will do."""
+        chosen = {c: each for c, each in enumerate(self.cell.channels) if self.has_name(each.name)}
+        if not chosen:
+            cause = "this table holds only channels, and none of the names given is one."
+            raise InputError.at(self.run.path.name, None, cause)
+        return chosen
+
     def overlaps(self, start: float | None, end: float | None) -> bool:
         """In frame time. What has no time belongs only to the whole run."""
         if start is None or end is None:
@@ -35,11 +44,11 @@ class Scope:
         first, last = (round(each * self.cell.window.frame_rate) for each in (start, end))
         return first < self.numbers.stop and last >= self.numbers.start
 
-    def inputs(self) -> Iterator[Input]:
+    def inputs(self, together: int) -> Iterator[Input]:
         """All of the run's, since its clocks may have gone back into the span after leaving it."""
         start = max(self._stored.start, self.numbers.start)
         count = max(1, min(self._stored.stop, self.numbers.stop) - start)
-        for change in self.run.inputs():
+        for change in self.run.inputs(together):
             yield change
             if isinstance(change, Frames):
                 self._progress(min(max((change.stop - start) / count, 0), 1))

@@ -1,29 +1,26 @@
 """Window statistics, recomputed from a run's stored inputs: a row a window and subject."""
 
-import math
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from itertools import islice
-from typing import get_args
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from acquisition.frames import Frames, gathered
+from acquisition.frames import Floats, as_run
 from config.cell import Cell
-from monitors.inputs import Input
-from monitors.judge import Assessment, Judge
+from monitors.judge import Assessment
 from monitors.outcome import Outcome
-from monitors.verdict import Word, word_of
+from monitors.sweep import Windows, batch_length, windows_every
+from monitors.verdict import WORDS, grade_of
 from service.export.columns import (
-    BATCH_VALUES,
     COUNT,
     FLAG,
     NUMBER,
     TEXT,
     UTC,
     numbers,
+    seconds_of,
     stamps,
     texts,
 )
@@ -37,43 +34,27 @@ FIGURES = {
     "pass": FLAG,
 }
 SUBJECT = dict.fromkeys(("kind", "name", "unit"), TEXT)
-_SCHEMA = pa.schema(
+_STATISTICS = pa.schema(
     {"time": NUMBER, "utc": UTC, "point": TEXT, **SUBJECT, **FIGURES}
     | {"verdict": TEXT, "U95": NUMBER}
 )
-_PLANES = {name: plane for plane, name in enumerate([*FIGURES, "U95"])}
-_WORDS = get_args(Word)
+_CHANNELS = pa.schema(map(_STATISTICS.field, ("time", "utc", "name", "unit", "n", "mean", "S")))
+_BATCH_ROWS = 50_000
+_MOST_HELD = 1000  # windows: one that was judged alone keeps its frames
 
 
 def statistics_table(scope: Scope) -> Export:
-    return Export(_SCHEMA, _batches(scope))
+    return Export(_STATISTICS, _batches(scope, scope.cell, _STATISTICS))
 
 
-def windows_every(
-    seconds: float, cell: Cell, inputs: Iterable[Input], ends: range
-) -> Iterator[Assessment]:
-    """The windows that end on the first frame at or after each multiple of `seconds`."""
-    judge = Judge(cell)
-    spacing = max(Fraction(1), Fraction(str(seconds)) * cell.window.frame_rate)  # in frames
-    # A second window's length lets the count of samples settle, as it had in the run.
-    earliest = ends.start - 2 * cell.window.length
-    for change in gathered(inputs):
-        if not isinstance(change, Frames):
-            judge.apply(change)
-        elif change.stop <= earliest or change.first >= ends.stop:
-            judge.window.clear()
-        else:
-            first = change.first
-            while first < change.stop:
-                due = math.ceil((math.floor((first - 1) / spacing) + 1) * spacing)
-                judge.apply(change.between(first, due + 1))
-                if due < change.stop and due in ends:
-                    yield judge.assess()
-                first = due + 1
+def channels_table(scope: Scope) -> Export:
+    """Of a cell with nothing but its channels, which leaves no result to work out."""
+    scope.channels()  # refuses names of which none is a channel
+    bare = replace(scope.cell, model=None, parameters=(), outputs=(), formulas={}, gate="handbook")
+    return Export(_CHANNELS, _batches(scope, replace(bare, steadiness=(), watches=()), _CHANNELS))
 
 
-def _batches(scope: Scope) -> Iterator[pa.RecordBatch]:
-    cell = scope.cell
+def _batches(scope: Scope, cell: Cell, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
     subjects = [
         *(("channel", each.name, each.unit.text) for each in cell.channels),
         *(("steadiness", each.name, "") for each in cell.steadiness),
@@ -82,38 +63,48 @@ def _batches(scope: Scope) -> Iterator[pa.RecordBatch]:
     ]
     chosen = np.flatnonzero([scope.has_name(name) for _, name, _ in subjects])
     points = [*cell.points, None]
-    windows = windows_every(scope.every, cell, scope.inputs(), scope.numbers)
-    most = max(1, BATCH_VALUES // (len(_PLANES) * len(subjects)))
-    while True:
-        figures = np.full((len(_PLANES), most, len(subjects)), np.nan)
-        ends, places, words = [], [], []
-        for row, window in enumerate(islice(windows, most)):
-            first = 0
-            for outcome, part in _figures(window):
-                columns = slice(first, first := first + len(outcome.passed))
-                part["pass"] = np.where(outcome.unknown, np.nan, outcome.passed)
-                for name, figure in part.items():
-                    figures[_PLANES[name], row, columns] = figure
-            ends.append(window.extent.end)
-            places.append(points.index(window.terms.point))
-            words.append(_WORDS.index(word_of(window)))
-        if not ends:
-            return
-        times, picks = (
-            np.repeat(np.array(ends, np.float64), len(chosen)),
-            np.tile(chosen, len(ends)),
-        )
-        batch = {
-            "time": numbers(times),
-            "utc": stamps(times),
-            "point": texts(points, np.repeat(places, len(chosen))),
-            "verdict": texts(_WORDS, np.repeat(words, len(chosen))),
-        }
+    windows = windows_every(scope.every, cell, scope.inputs(batch_length(cell)), scope.numbers)
+    names = [name for name in (*FIGURES, "U95") if name in schema.names]
+    for count, stacks in _grouped(windows, _BATCH_ROWS // len(subjects)):
+        grids = {name: np.full((count, len(subjects)), np.nan) for name in names}
+        ends, places, grades = np.empty((3, count), np.int64)
+        first = 0
+        for last_frames, stack in stacks:
+            rows = slice(first, first := first + len(last_frames))
+            ends[rows], grades[rows] = last_frames, grade_of(stack)
+            places[rows] = points.index(stack.terms.point)
+            _fill({name: grid[rows] for name, grid in grids.items()}, stack)
+        times = seconds_of(ends, cell.window).repeat(len(chosen))
+        batch = {"time": numbers(times), "utc": stamps(times)}
+        batch["point"] = texts(points, places.repeat(len(chosen)))
+        batch["verdict"] = texts(WORDS, grades.repeat(len(chosen)))
         for name, choices in zip(SUBJECT, zip(*subjects, strict=True), strict=True):
-            batch[name] = texts(choices, picks)
-        for name, plane in _PLANES.items():
-            batch[name] = numbers(figures[plane, : len(ends)][:, chosen], _SCHEMA.field(name).type)
-        yield pa.record_batch(batch, schema=_SCHEMA)
+            batch[name] = texts(choices, np.tile(chosen, count))
+        for name, grid in grids.items():
+            batch[name] = numbers(grid[:, as_run(chosen)], schema.field(name).type)
+        yield pa.record_batch([batch[name] for name in schema.names], schema=schema)
+
+
+def _grouped(stacks: Iterable[Windows], least: int) -> Iterator[tuple[int, list[Windows]]]:
+    """In lists of at least so many windows, each with its count of them."""
+    group, count = [], 0
+    for stack in stacks:
+        group.append(stack)
+        if (count := count + len(stack[0])) >= min(least, _MOST_HELD):
+            yield count, group
+            group, count = [], 0
+    if group:
+        yield count, group
+
+
+def _fill(grids: Mapping[str, Floats], stack: Assessment) -> None:
+    """Each grid has a row a window and a column a subject."""
+    first = 0
+    for outcome, figures in _figures(stack):
+        columns = slice(first, first := first + outcome.passed.shape[-1])
+        figures["pass"] = np.where(outcome.unknown, np.nan, outcome.passed)
+        for name in figures.keys() & grids.keys():
+            grids[name][:, columns] = figures[name]
 
 
 def _figures(window: Assessment) -> Iterator[tuple[Outcome, dict[str, ArrayLike]]]:

@@ -2,7 +2,7 @@
 
 import heapq
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -39,6 +39,7 @@ EventKind = Literal["alarm", "recording", "verdict"]
 LAST = 2**63 - 1
 _commands: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
 _NONSENSE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, msgspec.DecodeError)
+_Row = tuple[int, int, int, int, bytes, bytes]
 _FRAMES = "SELECT seq, first, count, checksum, readings, samples FROM frames"
 
 
@@ -76,9 +77,12 @@ class StoredRun:
         with self.reading("table files"):
             return cell_from(self.files)
 
-    def inputs(self) -> Iterator[Input]:
-        """In the order in which the monitor took them. A gap reads as missing frames."""
-        for _, change in self.entries():
+    def inputs(self, together: int = 1) -> Iterator[Input]:
+        """In the order in which the monitor took them. A gap reads as missing frames.
+
+        Frames that follow on are joined until there are `together`, which is far quicker.
+        """
+        for _, change in self.entries(together):
             if isinstance(change, Gap):
                 width, most = len(self.cell.channels), self.cell.window.length
                 stop = change.first + change.count
@@ -87,8 +91,8 @@ class StoredRun:
             else:
                 yield change
 
-    def entries(self) -> Iterator[tuple[int, Input | Gap]]:
-        frames = (self._frames(*row) for row in self._db.execute(f"{_FRAMES} ORDER BY seq"))
+    def entries(self, together: int = 1) -> Iterator[tuple[int, Input | Gap]]:
+        frames = self._frames(self._db.execute(f"{_FRAMES} ORDER BY seq"), together)
         return heapq.merge(frames, self.gaps(), self.commands(), key=lambda entry: entry[0])
 
     def commands(self, until: int = LAST) -> Iterator[tuple[int, Command]]:
@@ -106,7 +110,7 @@ class StoredRun:
 
     def frames_back_from(self, seq: int) -> Iterator[tuple[int, Frames]]:
         rows = self._db.execute(f"{_FRAMES} WHERE seq <= ? ORDER BY seq DESC", (seq,))
-        return (self._frames(*row) for row in rows)
+        return self._frames(rows, 1)
 
     def frame_span(self) -> range:
         """From the lowest frame number to the highest."""
@@ -158,22 +162,44 @@ class StoredRun:
         try:
             yield
         except _NONSENSE as error:
-            cause = f"the run file is damaged or was altered: {error}."
-            raise AlteredError.at(self.path, place, cause) from None
+            raise self._altered(place, error) from None
 
     def _latest(self, kind: EventKind, until: int) -> list[Record]:
         return list({each.record["id"]: each.record for each in self.events(kind, until)}.values())
 
-    def _frames(
-        self, seq: int, first: int, rows: int, stated: int, readings: bytes, samples: bytes
-    ) -> tuple[int, Frames]:
-        shape = (rows, len(self.cell.channels))
+    def _frames(self, rows: Iterable[_Row], together: int) -> Iterator[tuple[int, Frames]]:
+        run: list[_Row] = []
+        held, next_seq, stop, size = 0, 0, 0, 0.0
+        for row in rows:
+            seq, first, count, stated, readings, samples = row
+            try:  # `reading` would cost a row more than its checksum does
+                if checksum(first, readings, samples) != stated:
+                    raise ValueError("its frames do not match their checksum")
+                if not count or len(readings) != 8 * count * len(self.cell.channels):
+                    raise ValueError("its count of frames does not match its readings")
+            except _NONSENSE as error:
+                raise self._altered(f"input {seq}", error) from None
+            if run and (seq != next_seq or first != stop or len(samples) != size * count):
+                yield self._joined(run)
+                run, held = [], 0
+            run.append(row)
+            held, next_seq, stop, size = held + count, seq + 1, first + count, len(samples) / count
+            if held >= together:
+                yield self._joined(run)
+                run, held = [], 0
+        if run:
+            yield self._joined(run)
+
+    def _joined(self, run: list[_Row]) -> tuple[int, Frames]:
+        (seq, first, *_), width = run[0], len(self.cell.channels)
         with self.reading(f"input {seq}"):
-            if checksum(first, readings, samples) != stated:
-                raise ValueError("its frames do not match their checksum")
-            values = np.frombuffer(readings, "<f8")
-            counts = unpack_samples(samples, len(values))
-            return seq, Frames(first, values.reshape(shape), counts.reshape(shape))
+            values = np.frombuffer(b"".join([row[4] for row in run]), "<f8")
+            counts = unpack_samples(b"".join([row[5] for row in run]), len(values))
+            return seq, Frames(first, values.reshape(-1, width), counts.reshape(-1, width))
+
+    def _altered(self, place: str, error: Exception) -> InputError:
+        cause = f"the run file is damaged or was altered: {error}."
+        return AlteredError.at(self.path, place, cause)
 
 
 @contextmanager

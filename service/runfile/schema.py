@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
-from functools import reduce
 
 import msgspec
 import numpy as np
@@ -66,7 +65,10 @@ def unpack_samples(packed: bytes, count: int) -> Counts:
 
 def checksum(number: int, *parts: bytes) -> int:
     """The CRC-32 of the number in decimal, followed by the parts."""
-    return reduce(lambda crc, part: zlib.crc32(part, crc), parts, zlib.crc32(str(number).encode()))
+    crc = zlib.crc32(b"%d" % number)
+    for part in parts:
+        crc = zlib.crc32(part, crc)
+    return crc
 
 
 def event_row(event: Event) -> tuple[str, int | None, Record, Record | None]:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acquisition.frames import Frames, Screen, average, gathered
+from acquisition.frames import Screen, average
 from acquisition.layout import Layout
 from acquisition.wire import UnreadableMessageError, decode
 from tests.support.cells import cell_from
@@ -77,33 +77,6 @@ def test_columns_follow_their_names_from_one_message_to_the_next(listings):
 def test_a_bad_list_of_channels_is_named_as_the_cause(names):
     with pytest.raises(UnreadableMessageError, match=r"\$\.channels"):
         decode(block("daq", 0, T0, 0.1, names, [[1]]))
-
-
-@given(st.lists(st.sampled_from([0, 0, 0, 4, -9, "command"]), max_size=30), st.integers(1, 5))
-def test_gathering_changes_only_how_frames_are_batched(steps, count):
-    def singly(inputs):
-        for each in inputs:
-            if isinstance(each, str):
-                yield each
-            else:
-                yield from zip(range(each.first, each.stop), *map(list, columns(each)), strict=True)
-
-    def columns(frames):
-        return frames.values[:, 0], frames.samples[:, -1]
-
-    inputs, first = [], 0
-    for place, step in enumerate(steps):
-        if isinstance(step, str):
-            inputs.append(step)
-        else:
-            samples = np.full((count, 5000), place, np.uint32)
-            inputs.append(Frames(first + step, samples / 2, samples))
-            first = inputs[-1].stop
-    batches = list(gathered(inputs))
-    assert list(singly(batches)) == list(singly(inputs))
-    assert all(len(each) <= 13 for each in batches if isinstance(each, Frames))
-    if steps[:2] == [0, 0]:
-        assert len(batches[0]) >= 2 * count
 
 
 @given(st.lists(st.sampled_from([-1.0, 0.0, 1.0, 2.0, 2.5, np.nan, np.inf, 9.9e37]), min_size=1))

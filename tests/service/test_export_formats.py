@@ -97,11 +97,14 @@ def test_exported_frames_are_judged_as_the_originals(run, tmp_path, form):
 
 def test_a_span_and_names_choose_from_the_same_rows(run, tmp_path, monkeypatch):
     whole = exported(run, tmp_path)
-    monkeypatch.setattr(statistics, "BATCH_VALUES", 2000)
+    monkeypatch.setattr(statistics, "_BATCH_ROWS", 150)
     part = exported(run, tmp_path, start="12:00:50", end=str(NOON + 57), names=("PS0_*", "Fnc"))
     names = {"PS0_1", "PS0_2", "PS0_3", "PS0_4", "Fnc"}
     assert len(part) == 7 * 5
-    assert part == [r for r in whole if 50 <= r["time"] - NOON < 57 and r["name"] in names]
+    rows = [r for r in whole if 50 <= r["time"] - NOON < 57 and r["name"] in names]
+    for row, expected in zip(part, rows, strict=True):
+        assert row.pop("utc") == expected.pop("utc")
+        assert row == pytest.approx(expected, rel=1e-11)
     with pytest.raises(InputError, match='Did you mean "PREF"'):
         exported(run, tmp_path, names=("PREFF",))
 
