@@ -19,7 +19,10 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, slots=True)
 class Limits:
-    """`burst` and `rate` are requests from one address. `patience` is seconds."""
+    """`burst` and `rate` are requests from one address.
+
+    `patience` is the seconds that a caller has to send, and `unread` those that it has to read.
+    """
 
     burst: int = 1000
     rate: float = 100
@@ -31,6 +34,7 @@ class Limits:
     json_depth: int = 16
     json_values: int = 20_000
     patience: float = 10
+    unread: float = 60
 
 
 LIMITS = Limits()

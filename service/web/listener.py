@@ -15,7 +15,6 @@ from config.catalogue.encoding import to_json
 from config.errors import InputError
 from dashboard.limits import LIMITS
 
-_UNREAD_FOR = 60_000  # ms after which Linux drops a client that takes nothing
 _SEND_BUFFER = 2**17  # bytes: left to grow, it would feed a stalled screen minutes of old verdicts
 _BUSY = (
     "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n"
@@ -55,7 +54,8 @@ class Listener(socket.socket):
             raise ConnectionAbortedError  # which asyncio passes over
         connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
         if hasattr(socket, "TCP_USER_TIMEOUT"):
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _UNREAD_FOR)
+            milliseconds = round(1000 * LIMITS.unread)
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, milliseconds)
         self._peers[connection] = peer[0]
         return connection, peer
 

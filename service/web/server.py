@@ -10,6 +10,7 @@ from importlib.metadata import version
 import uvicorn
 
 from dashboard.app import create_app
+from dashboard.limits import LIMITS
 from dashboard.port import Service
 from service.web.exposure import LOOPBACK, Exposure
 from service.web.listener import ImpatientProtocol, Listener
@@ -58,6 +59,8 @@ class Web:
             forwarded_allow_ips=[LOOPBACK, "::1"],
             ws_max_size=4096,  # clients have nothing to say on the feed
             ws_per_message_deflate=False,
+            # Clients commonly reuse a connection for 5 s, which uvicorn's own 5 s would race.
+            timeout_keep_alive=round(LIMITS.patience),
             timeout_graceful_shutdown=1,
         )
 
