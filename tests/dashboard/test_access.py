@@ -4,10 +4,10 @@ import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from fastapi import WebSocketDisconnect
-from fastapi.routing import iter_route_contexts
 from typer.testing import CliRunner
 
 from dashboard.guard import Hosts
@@ -15,21 +15,13 @@ from service.cli.main import app as cli
 from service.demo.tour import Tour
 from simulators.rig import Rig
 from tests.dashboard.doors import PASSWORD, Doors, log_in, write_accounts
+from tests.dashboard.walk import OPEN, every_route, walk
 from tests.support.bench import Bench
 from tests.support.cells import ROOT, reference_rows
 from tests.support.processes import wait_for
 
 LIVE = "ws://127.0.0.1:8000/api/v1/live"
 STORED_TOKEN = "cw_s8B_fEUyuXnnLnrbMqlTs_C-SknMqWXPGPNYJK-wJxk"
-OPEN = {
-    ("GET", "/healthz"),
-    ("GET", "/login"),
-    ("GET", "/page/login/login.css"),
-    ("GET", "/page/login/login.js"),
-    ("GET", "/page/style/theme.css"),
-    ("GET", "/api/v1/login/labels"),
-    ("POST", "/api/v1/login"),
-}
 
 
 @pytest.fixture
@@ -65,39 +57,14 @@ def status_of(client, path="/api/v1/state", method="GET", **options):
         return refused.status_code
 
 
-def every_route(app):
-    """From the application itself, so that a new route is walked without being named here."""
-    found = set()
-    for route in iter_route_contexts(app.routes):
-        if "Mount" not in type(route.original_route).__name__:
-            path = re.sub(r"\{.*?\}", "1", route.path or route.starlette_route.path)
-            found |= {(method, path) for method in route.methods or ["WS"]}
-    files = (each for each in (ROOT / "dashboard" / "page").rglob("*") if each.is_file())
-    return found | {
-        ("GET", f"/{each.relative_to(ROOT / 'dashboard').as_posix()}") for each in files
-    }
-
-
 def test_every_route_as_nobody_as_a_viewer_and_as_a_director(doors):
     doors.app.delete("/added/later")(lambda: None)
     routes = every_route(doors.app)
     assert routes >= OPEN | {("WS", "/api/v1/live"), ("GET", "/metrics"), ("GET", "/openapi.json")}
     assert routes >= {("POST", "/api/v1/demo/faults"), ("DELETE", "/added/later")}
-    in_order = sorted(routes, key=lambda route: ("logout" in route[1], route))
-    for name in (None, "viewer", "director"):
-        with doors.client(name) as client:
-            idle = {"lang": "none"}  # so that a route, once reached, does no work
-            found = {
-                (how, path): status_of(client, path, how, params=idle) for how, path in in_order
-            }
-        refused = {route: status for route, status in found.items() if status in (303, 401, 403)}
-        commands = {route for route in routes if route[0] not in ("GET", "HEAD", "WS")}
-        expected = {
-            None: dict.fromkeys(routes - OPEN, 401) | {("GET", "/"): 303},
-            "viewer": dict.fromkeys(commands - OPEN - {("POST", "/api/v1/logout")}, 403),
-            "director": {},
-        }
-        assert refused == expected[name]
+    for role in (None, "viewer", "director"):
+        with doors.client(role) as client:
+            walk(routes, role, partial(status_of, client))
 
 
 @pytest.mark.parametrize(

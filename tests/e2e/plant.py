@@ -39,7 +39,7 @@ class Instrument(Worker):
 
     def __init__(self, name):
         self.name, self.seq, self.offset, self.drift = name, 0, 0.0, 0.0
-        self.fault, self.extra = None, []
+        self.fault, self.extra, self.values = None, [], []
         self._due, self._rng = time.time(), random.Random(name)
 
     def work(self):
@@ -47,7 +47,8 @@ class Instrument(Worker):
         time.sleep(max(0, self._due - time.time()))
         self.seq += 1
         self.offset += self.drift / RATE
-        payload = self.message(self._due + self.offset, self._rng.gauss(100, 1))
+        self.values.append(self._rng.gauss(100, 1))
+        payload = self.message(self._due + self.offset, self.values[-1])
         while self.extra:
             self.send(self.extra.pop(0))
         for each in fault(payload) if (fault := self.fault) else [payload]:
@@ -58,8 +59,9 @@ class Instrument(Worker):
 
 
 class ZmqInstrument(Instrument):
-    def __init__(self, name, port):
+    def __init__(self, name, port, seq=0):
         super().__init__(name)
+        self.seq = seq
         self._context = zmq.Context()
         self._socket = self._context.socket(zmq.PUB)
         self._socket.bind(f"tcp://127.0.0.1:{port}")
@@ -93,18 +95,22 @@ class NumberInstrument(MqttInstrument):
 
 
 class Relay(Worker):
-    """Forwards a loopback port. After `cut`, the connections so far stay open but carry nothing."""
+    """Forwards a loopback port. Once cut, its connections stay open and never carry anything
+    again, and new ones wait until it is mended.
+    """
 
     def __init__(self, target):
         self._target, self._peers, self._opened = target, {}, []
+        self.is_cut = False
         self._server = socket.create_server(("127.0.0.1", 0))
         self.port = self._server.getsockname()[1]
 
-    def cut(self):
-        self._peers = {}
-
     def work(self):
         peers = self._peers
+        if self.is_cut:
+            peers.clear()
+            time.sleep(0.05)
+            return
         for end in select.select([self._server, *peers], [], [], 0.05)[0]:
             if end is self._server:
                 self._accept()

@@ -1,4 +1,4 @@
-"""The real service on a small cell whose one instrument runs in real time, for bad days."""
+"""Cells for the real service, whose sources never time out, however busy the machine is."""
 
 import numpy as np
 from typer.testing import CliRunner
@@ -6,13 +6,23 @@ from typer.testing import CliRunner
 from service.cli.main import app
 from service.demo import free_ports
 from tests.e2e.plant import RATE, ZmqInstrument
-from tests.support.cells import write_cell
+from tests.support.cells import CELL_TEXT, edited, write_cell
 
 WINDOW = 2  # s
 
 
+def reference_at(folder, urls=None):
+    """The reference cell, by default on free ZeroMQ ports."""
+    urls = urls or [f"tcp://127.0.0.1:{port}" for port in free_ports(4)]
+    edits = {
+        f'"tcp://127.0.0.1:{port}"': f'"{url}"\ntimeout = 600'
+        for port, url in enumerate(urls, start=5601)
+    }
+    return write_cell(folder, edited(CELL_TEXT, edits))
+
+
 class Shift:
-    """The instrument's noise is half the baseline's, so the cell is valid once its window fills."""
+    """A small cell with one instrument in real time, whose noise is half the baseline's."""
 
     def __init__(self, start, folder, more_toml=""):
         self._start, self.folder, self.runs = start, folder, folder / "runs"
@@ -37,12 +47,7 @@ class Shift:
     def __exit__(self, *_):
         self.instrument.__exit__()
 
-    def serve(
-        self,
-        *flags,
-        point="cruise",
-        baseline="preload.csv",
-    ):
+    def serve(self, *flags, point="cruise", baseline="preload.csv"):
         terms = ("--point", point, "--baseline", baseline)
         self.service = self._start("serve", self.cell, "--port", 0, *terms, *flags)
         return self.service
@@ -54,10 +59,10 @@ class Shift:
         )
 
     def get(self, path):
-        return self.service.http.get(f"{self.service.url}{path}", timeout=60)
+        return self.service.http.get(f"{self.service.url}{path}")
 
     def post(self, path, **body):
-        return self.service.http.post(f"{self.service.url}/api/v1{path}", json=body, timeout=60)
+        return self.service.http.post(f"{self.service.url}/api/v1{path}", json=body)
 
     def kill(self):
         self.service.process.kill()
@@ -68,5 +73,9 @@ class Shift:
         return self.service.process.wait(60)
 
     def verify(self):
-        result = CliRunner().invoke(app, ["replay", str(self.runs), "--verify"])
-        assert result.exit_code == 0, (result.output, result.exception)
+        verify(self.runs)
+
+
+def verify(run):
+    result = CliRunner().invoke(app, ["replay", str(run), "--verify"])
+    assert result.exit_code == 0, (result.output, result.exception)

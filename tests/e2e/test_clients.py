@@ -2,94 +2,80 @@
 
 import json
 import re
-import resource
-import socket
-import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, suppress
-from http.client import HTTPConnection, HTTPResponse
-from pathlib import Path
+from contextlib import ExitStack, closing, contextmanager
+from http.client import HTTPConnection
 
-import httpx2
+import psutil
 import pytest
 from websockets import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from service.demo import free_ports
-from tests.e2e.test_serve import reference_at
+from acquisition.frames import Frames
+from service.runfile import open_run
+from tests.e2e.callers import (
+    HANDSHAKE,
+    UPLOAD,
+    answer_on,
+    narrow,
+    opened,
+    port_of,
+    post_head,
+    stalled_upload,
+)
+from tests.e2e.caps import cap_growth
+from tests.e2e.sabotage import sabotaged
+from tests.e2e.shift import Shift, reference_at
 from tests.support.cells import REFERENCE
 from tests.support.processes import wait_for
 
 MEGABYTE = 2**20
-UPLOAD = "/api/v1/baselines/upload?name=preload.csv"
-HANDSHAKE = (
-    "GET /api/v1/live HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-    "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
-)
 JSON = {"Content-Type": "application/json"}
+TOO_MANY = (503, "Too many connections are open.")
 
 
-@pytest.fixture
-def service(start, tmp_path):
-    """From now on it may take 200 MB and 60 s of CPU more. Afterwards no frame may be missing."""
-    cell = reference_at(tmp_path, [f"tcp://127.0.0.1:{port}" for port in free_ports(4)])
-    service = start("serve", cell, "--port", 0, "--baseline", REFERENCE / "preload.csv")
-    start("simulate", cell)
-    first = service.state_where(lambda s: all(each["live"] for each in s["sources"].values()))
-    pid, service.port = service.process.pid, int(service.url.split(":")[-1])
-    taken = int(re.search(r"VmData:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1024
-    resource.prlimit(pid, resource.RLIMIT_DATA, (taken + 200 * MEGABYTE,) * 2)
-    resource.prlimit(pid, resource.RLIMIT_CPU, (70, 70))
+@contextmanager
+def undisturbed(service, folder):
+    """Under caps on memory and time, it goes on and misses no message and no frame."""
+    first = service.state_where(lambda state: state["window"]["end"])
+    cap_growth(service, megabytes=200)
     yield service
 
-    wait_for(lambda: is_healthy(service))
-    end = service.state_where(lambda s: s.get("window", {}).get("end"))["window"]["end"]
-    last = service.state_where(lambda s: s.get("window", {}).get("end", 0) > end + 1)
+    end = service.state_where(lambda state: "window" in state)["window"]["end"]  # and is no 429
+    last = service.state_where(lambda state: state.get("window", {}).get("end", 0) > end)
     for name, source in last["sources"].items():
         assert (source["state"], source["lost"]) == ("live", first["sources"][name]["lost"])
     service.process.terminate()
     assert service.process.wait(60) == 0
-    with closing(sqlite3.connect(next(tmp_path.glob("runs/*.sqlite")))) as db:
-        query = "SELECT sum(count), max(first + count) - min(first) FROM frames"
-        stored, spanned = db.execute(query).fetchone()
-    assert stored == spanned
+    with open_run(folder / "runs") as stored:
+        frames = sum(len(each) for each in stored.inputs() if isinstance(each, Frames))
+        assert frames == len(stored.frame_span())
 
 
-def is_healthy(service):
-    with suppress(httpx2.TransportError):  # a connection that is turned away may be reset
-        return service.http.get(f"{service.url}/healthz").status_code == 200
+@pytest.fixture
+def service(start, tmp_path):
+    with Shift(start, tmp_path) as shift, undisturbed(shift.serve(), tmp_path):
+        yield shift.service
 
 
-def opened(service, sent=""):
-    connection = socket.create_connection(("127.0.0.1", service.port), timeout=60)
-    connection.sendall(sent.encode())
-    return connection
+def callers_of(service):
+    """The far end of each connection that the service holds."""
+    held = psutil.Process(service.process.pid).net_connections()
+    return {each.raddr for each in held if each.raddr and each.laddr.port == port_of(service)}
 
 
-def post_head(path, length):
-    return f"POST {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {length}\r\n\r\n"
-
-
-def stalled_upload(service):
-    """Returns once the service waits for the body."""
-    head = post_head(UPLOAD, 100).replace("Host:", "Expect: 100-continue\r\nHost:")
-    connection = opened(service, head)
-    assert connection.recv(100).startswith(b"HTTP/1.1 100")
-    return connection
-
-
-def answer_on(connection):
-    with connection, closing(HTTPResponse(connection)) as response:
-        response.begin()
-        return response.status, json.loads(response.read())["detail"]
+def wait_until_alone(service):
+    service.http.get(f"{service.url}/healthz", headers={"Connection": "close"})
+    wait_for(lambda: not callers_of(service))
 
 
 def feed_of(service, **options):
-    return connect(f"ws://127.0.0.1:{service.port}/api/v1/live", proxy=None, **options)
+    url = f"ws://127.0.0.1:{port_of(service)}/api/v1/live"
+    return connect(url, proxy=None, open_timeout=60, ping_interval=None, **options)
 
 
 def refusal_of(service, path, content):
-    answer = service.http.post(service.url + path, content=content, headers=JSON, timeout=60)
+    answer = service.http.post(service.url + path, content=content, headers=JSON)
     return answer.status_code, answer.json()["detail"]
 
 
@@ -100,7 +86,7 @@ def test_large_deep_slow_and_broken_requests_are_refused(service):
 
     too_large = (413, "The request is larger than 1 MB.")
     assert answer_on(opened(service, post_head("/api/v1/point", MEGABYTE + 1))) == too_large
-    assert refusal_of(service, "/api/v1/point", (b" " * MEGABYTE for _ in range(40))) == too_large
+    assert refusal_of(service, "/api/v1/point", (b" " * MEGABYTE for _ in range(4))) == too_large
     huge = answer_on(opened(service, post_head(UPLOAD, 512 * MEGABYTE + 1)))
     assert huge == (413, "The request is larger than 512 MB.")
     for nest in (b"[" * 500_000, b'{"a":' * 17, ('["∀",' * 17).encode("utf-16")):
@@ -126,17 +112,24 @@ def test_an_upload_of_undeclared_size_is_cut_off_at_the_limit(service):
     assert refusal_of(service, UPLOAD, endless) == (413, "The request is larger than 512 MB.")
 
 
-def test_too_many_screens_connections_and_requests_are_refused(service):
+def test_too_many_connections_screens_and_requests_are_refused(service):
+    wait_until_alone(service)
+    with ExitStack() as held:
+        for address in ("127.0.0.2", "127.0.0.3"):
+            for _ in range(200):
+                held.enter_context(opened(service, address=address))
+            assert answer_on(opened(service, address=address)) == TOO_MANY
+        assert answer_on(opened(service)) == TOO_MANY
+        assert len(callers_of(service)) == 400
+    wait_for(lambda: not callers_of(service))
+
     with ExitStack() as held:
         for _ in range(64):
             assert held.enter_context(opened(service, HANDSHAKE)).recv(12) == b"HTTP/1.1 101"
         with pytest.raises(InvalidStatus) as refused:
             feed_of(service)
         assert b"64 screens are connected already" in refused.value.response.body
-        for _ in range(200 - 64):
-            held.enter_context(opened(service))
-        assert answer_on(opened(service)) == (503, "Too many connections are open.")
-    wait_for(lambda: is_healthy(service))
+    wait_for(lambda: not callers_of(service))
 
     def chatter(feed):
         for _ in range(5000):
@@ -144,7 +137,7 @@ def test_too_many_screens_connections_and_requests_are_refused(service):
         for _ in feed:
             pass
 
-    with closing(HTTPConnection("127.0.0.1", service.port)) as script:
+    with closing(HTTPConnection("127.0.0.1", port_of(service))) as script:
 
         def is_refused():
             # A feed uses the allowance up at once, however slow this machine is.
@@ -163,7 +156,31 @@ def test_too_many_screens_connections_and_requests_are_refused(service):
         assert wait_for(is_refused) == (429, "1")
 
 
-def test_a_stalled_browser_and_twenty_fast_ones_hold_up_no_frame(service):
+@pytest.mark.parametrize(
+    "haste", [["dashboard.limits.LIMITS.unread=2"], pytest.param([], marks=pytest.mark.soak)]
+)
+def test_a_client_that_takes_nothing_is_dropped(start, tmp_path, haste):
+    download = "GET /plotly.min.js HTTP/1.1\r\nHost: localhost\r\n\r\n"
+    with (
+        Shift(sabotaged(start, *haste), tmp_path) as shift,
+        undisturbed(shift.serve(), tmp_path) as service,
+        ExitStack() as held,
+    ):
+        stalled = set()
+        for request, status in ((HANDSHAKE, b"101"), (download, b"200")):
+            connection = held.enter_context(narrow(service))
+            connection.sendall(request.encode())
+            assert connection.recv(12).endswith(status)
+            stalled.add(connection.getsockname())
+        wait_for(lambda: not stalled & callers_of(service), 180)
+        wait_for(lambda: re.search(r"feed_clients\{.*\} 0", shift.get("/metrics").text))
+
+
+def test_a_stalled_browser_and_twenty_fast_ones_hold_up_no_frame(start, tmp_path):
+    cell = reference_at(tmp_path)
+    service = start("serve", cell, "--port", 0, "--baseline", REFERENCE / "preload.csv")
+    start("simulate", cell, "--speed", 4)
+
     def ends_seen(feed, is_enough):
         ends, size = [], 0
         while not is_enough(ends, size):
@@ -175,10 +192,10 @@ def test_a_stalled_browser_and_twenty_fast_ones_hold_up_no_frame(service):
         with feed_of(service, max_queue=None) as feed:
             return ends_seen(feed, lambda _, size: size > 1.2 * MEGABYTE)
 
-    narrow = socket.socket()
-    narrow.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-    narrow.connect(("127.0.0.1", service.port))
-    with feed_of(service, sock=narrow, max_queue=1, close_timeout=1) as stalled:
+    with (
+        undisturbed(service, tmp_path),
+        feed_of(service, sock=narrow(service), max_queue=1, close_timeout=1) as stalled,
+    ):
         with ThreadPoolExecutor(20) as pool:
             fast = list(pool.map(watch, range(20)))
         assert all(ends == sorted(ends) and ends[-1] > ends[len(ends) // 2] for ends in fast)

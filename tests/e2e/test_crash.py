@@ -1,9 +1,10 @@
 """The real process, killed, stopped and started again."""
 
 import random
+import sqlite3
 import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from itertools import count
 
 import httpx2
@@ -35,14 +36,15 @@ def direct_until_killed(shift, rng):
     answered, safe, pause = [], None, rng.choice([0, 0.1, 1.5])
     url = f"{shift.service.url}/api/v1"
     shift.service.state_where(lambda state: state["window"]["frames"])
+    shift.post("/alarms/silence").raise_for_status()  # so that there is a stored frame
     killing = threading.Timer(rng.uniform(0.3, 3), shift.service.process.kill)
     killing.start()
     with suppress(httpx2.TransportError):
         while True:
             (path, body), who = rng.choice(COMMANDS), f"director {next(_serial)}"
-            shown = shift.service.http.get(f"{url}/state", timeout=60).json()["window"]["end"]
+            shown = shift.service.http.get(f"{url}/state").json()["window"]["end"]
             headers = {"Cellwatch-Operator": who}
-            reply = shift.service.http.post(url + path, json=body, headers=headers, timeout=60)
+            reply = shift.service.http.post(url + path, json=body, headers=headers)
             assert reply.status_code in (200, 409), reply.text
             if reply.status_code == 200:
                 answered, safe = [*answered, who], shown
@@ -64,11 +66,24 @@ def crash(shift, rng, *flags):
     return killed - last
 
 
-def test_a_kill_loses_no_answered_command(shift):
+def test_a_kill_loses_no_answered_command_and_later_harm_is_found(shift):
     rng = random.Random(1)
     for _ in range(2):
         crash(shift, rng)
-    assert len(run_paths(shift.runs)) == 1
+    (path,) = run_paths(shift.runs)
+
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute(
+            "UPDATE frames SET readings = CAST(x'0102' || substr(readings, 3) AS BLOB)"
+            " WHERE seq = (SELECT max(seq) FROM frames)"
+        )
+    altered = run("replay", path, "--verify")
+    assert (altered.returncode, "checksum" in altered.stdout) == (1, True)
+
+    path.write_bytes(damaged := path.read_bytes()[: path.stat().st_size // 2])
+    refused = run("serve", shift.cell, "--port", 0, cwd=shift.folder)
+    assert (refused.returncode, "--new-run" in refused.stderr) == (2, True)
+    assert (run_paths(shift.runs), path.read_bytes()) == ([path], damaged)
 
 
 @pytest.mark.soak

@@ -5,27 +5,27 @@ import json
 import re
 import sys
 
+from typer.testing import CliRunner
 from websockets.sync.client import connect
 
+from service.cli.main import app
 from service.demo import free_ports
-from tests.support.cells import CELL_TEXT, REFERENCE, ROOT, edited, reasons_of, write_cell
+from tests.e2e.callers import port_of
+from tests.e2e.shift import reference_at
+from tests.support.cells import REFERENCE, ROOT, reasons_of, write_cell
 from tests.support.processes import run, wait_for
-
-
-def reference_at(folder, urls):
-    addresses = (f"tcp://127.0.0.1:{port}" for port in range(5601, 5605))
-    return write_cell(folder, edited(CELL_TEXT, dict(zip(addresses, urls, strict=True))))
 
 
 def serve_and_simulate(start, cell, scenario):
     baseline = REFERENCE / "preload.csv"
     service = start("serve", cell, "--port", 0, "--baseline", baseline, "--point", "cruise")
-    start("simulate", cell, "--point", "cruise", "--scenario", scenario, "--speed", 20)
-    return service
+    simulator = start("simulate", cell, "--point", "cruise", "--scenario", scenario, "--speed", 20)
+    return service, simulator
 
 
 def export(folder):
-    assert run("export", "runs", "-o", "out.csv", cwd=folder).returncode == 0
+    done = CliRunner().invoke(app, ["export", str(folder / "runs"), "-o", str(folder / "out.csv")])
+    assert done.exit_code == 0, done.exception
     with (folder / "out.csv").open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
@@ -33,15 +33,15 @@ def export(folder):
 def test_zeromq_and_mqtt_mix_freely(start, tmp_path, mosquitto):
     broker, shared = f"mqtt://127.0.0.1:{mosquitto.port}", f"tcp://localhost:{free_ports(1)[0]}"
     cell = reference_at(tmp_path, [f"{broker}/vxi", shared, shared, f"{broker}/cell/ex1048"])
-    service = serve_and_simulate(start, cell, "frozen-channel")
+    service, _ = serve_and_simulate(start, cell, "frozen-channel")
     state = service.state_where(lambda state: reasons_of(state) == {("frozen", "FM")})
     assert all(each["live"] and not each["rejected"] for each in state["sources"].values())
 
 
 def test_the_export_of_a_live_then_killed_run_has_the_numbers_that_were_shown(start, tmp_path):
-    cell = reference_at(tmp_path, [f"tcp://127.0.0.1:{port}" for port in free_ports(4)])
-    service = serve_and_simulate(start, cell, "steady")
+    service, simulator = serve_and_simulate(start, reference_at(tmp_path), "steady")
     shown = service.state_where(lambda s: s["verdict"] == "valid" and s["window"]["end"] % 1 == 0)
+    simulator.process.kill()
 
     def moment():
         rows = export(tmp_path)
@@ -59,11 +59,11 @@ def test_the_export_of_a_live_then_killed_run_has_the_numbers_that_were_shown(st
 
 
 def test_with_no_data_the_feed_goes_on_and_a_taken_port_is_refused(start, tmp_path):
-    cell = reference_at(tmp_path, [f"tcp://127.0.0.1:{port}" for port in free_ports(4)])
+    cell = reference_at(tmp_path)
     service = start("serve", cell, "--port", 0)
-    with connect(f"ws{service.url[4:]}/api/v1/live", proxy=None) as feed:
+    with connect(f"ws{service.url[4:]}/api/v1/live", proxy=None, open_timeout=60) as feed:
         assert [json.loads(feed.recv(30))["verdict"] for _ in range(3)] == ["incomplete"] * 3
-    second = run("serve", cell, "--port", service.url.split(":")[-1], cwd=tmp_path)
+    second = run("serve", cell, "--port", port_of(service), cwd=tmp_path)
     assert second.returncode == 2
     assert "Choose another with --port" in second.stderr
     assert len(list(tmp_path.glob("runs/*.sqlite"))) == 1

@@ -5,13 +5,13 @@ from contextlib import ExitStack
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.e2e.plant import RATE, MqttInstrument
+from tests.e2e.shift import verify
 from tests.support.cells import write_cell
-from tests.support.processes import run
 
 CELL = """
 cell.name = "{name}"
 window = {{ frame_rate = {rate}, seconds = 1, min_frames = 10, min_coverage = 0.5 }}
-sources.{name} = {{ url = "mqtt://127.0.0.1:{port}/{name}", timeout = 30 }}
+sources.{name} = {{ url = "mqtt://127.0.0.1:{port}/{name}", timeout = 600 }}
 """
 
 
@@ -60,4 +60,4 @@ def test_killing_one_cell_leaves_the_others_whole(start, tmp_path, mosquitto):
             )
             ours = [s for f in families for s in f.samples if s.name.startswith("cellwatch_")]
             assert {sample.labels["cell"] for sample in ours} == {name}
-    assert run("replay", tmp_path / "north" / "runs", "--verify").returncode == 0
+    verify(tmp_path / "north" / "runs")

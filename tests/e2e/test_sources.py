@@ -1,54 +1,51 @@
-"""Sources and clocks that misbehave, and every kind of source, against the real process."""
+"""Sources and clocks that misbehave, and every kind of source, against the real process.
 
-import re
-import resource
+A busy machine can silence any source for a moment. So a test either makes time-outs `PATIENT`, or
+waits for states that last until it ends them.
+"""
+
 import signal
-import sys
 import time
 from contextlib import ExitStack
-from itertools import count
-from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 from zmq.auth import create_certificates
 
 from service.demo import free_ports
+from tests.e2e.caps import cap_growth
 from tests.e2e.plant import RATE, MqttInstrument, NumberInstrument, Relay, ZmqInstrument
-from tests.support.cells import write_cell
+from tests.e2e.sabotage import sabotaged
+from tests.support.cells import reasons_of, write_cell
 from tests.support.messages import block, sample
 from tests.support.processes import wait_for
 
 WINDOW = f"[window]\nframe_rate = {RATE}\nseconds = 1\nmin_frames = 10\nmin_coverage = 0.5\n"
-# The command, on a host whose clock is set back an hour at a signal.
-STEPPING_HOST = """
-import signal, time
-now, steps = time.time, []
-time.time = lambda: now() - 3600 * len(steps)
-signal.signal(signal.SIGUSR1, lambda *_: steps.append(1))
-from service.launch import main
-main()
-"""
+PATIENT = "timeout = 600"
 
 
-def serve(start, folder, *launcher, **sources):
+def serve(start, folder, for_all="", **sources):
     """Each source has one channel of its own name, far quieter than in the baseline."""
-    toml = WINDOW + "".join(f"[sources.{name}]\n{keys}\n" for name, keys in sources.items())
+    toml = WINDOW + "".join(f"[sources.{n}]\n{keys}\n{for_all}\n" for n, keys in sources.items())
     cell = write_cell(folder, toml, "name,source,unit\n" + "".join(f"{n},{n},V\n" for n in sources))
     rows = [[tick / RATE, *[100 * (tick % 2)] * len(sources)] for tick in range(40)]
     np.savetxt(folder / "s0.csv", rows, "%g", ",", header=",".join(["time", *sources]), comments="")
-    args = ("serve", cell, "--port", 0, "--baseline", "s0.csv")
-    return start(*launcher, *args, program=sys.executable) if launcher else start(*args)
+    return start("serve", cell, "--port", 0, "--baseline", "s0.csv")
 
 
 def zeromq(port):
     return f'url = "tcp://127.0.0.1:{port}"'
 
 
+def mqtt(port, topic):
+    return f'url = "mqtt://127.0.0.1:{port}/{topic}"'
+
+
 def valid(service):
-    """A valid verdict on a window later than any so far."""
-    first = service.state_where(lambda state: state["verdict"] == "valid")["window"]["end"]
-    return service.state_where(lambda s: s["verdict"] == "valid" and s["window"]["end"] > first)
+    """A valid verdict on a window that begins after this moment."""
+    now = time.time()
+    return service.state_where(lambda s: s["verdict"] == "valid" and s["window"]["start"] > now)
 
 
 def source(service, name, **wanted):
@@ -59,14 +56,25 @@ def source(service, name, **wanted):
     return service.state_where(holds)
 
 
-def source_alarms(state):
-    return {alarm["subject"]: alarm["message"] for alarm in state["alarms"]}
+def is_missed(service, name):
+    """By the first state in which it is not live, whatever the window still holds."""
+    state = source(service, name, live=False)
+    return state["verdict"] == "incomplete" and ("data", name) in reasons_of(state)
+
+
+def alarm_on(state, name):
+    return " ".join(alarm["message"] for alarm in state["alarms"] if alarm["subject"] == name)
+
+
+def let_send(instrument, seconds):
+    last = instrument.seq + seconds * RATE
+    wait_for(lambda: instrument.seq > last)
 
 
 def test_connections_that_fail_are_named_at_once_and_heal(start, tmp_path, mosquitto):
     early_port, late_port = free_ports(2)
     with ExitStack() as running:
-        running.enter_context(ZmqInstrument("early", early_port))
+        early = running.enter_context(ZmqInstrument("early", early_port))
         relays = [running.enter_context(Relay(port)) for port in (early_port, mosquitto.port)]
         broker = running.enter_context(MqttInstrument("broker", mosquitto.port))
         old = sample("broker", 1, time.time() - 20, {"broker": 1e6})
@@ -77,50 +85,70 @@ def test_connections_that_fail_are_named_at_once_and_heal(start, tmp_path, mosqu
             tmp_path,
             early=zeromq(relays[0].port),
             late=zeromq(late_port),
-            broker=f'url = "mqtt://127.0.0.1:{relays[1].port}/broker"',
+            broker=mqtt(relays[1].port, "broker"),
         )
-        state = source(service, "late", state="silent")
-        assert "Nothing accepts connections" in state["sources"]["late"]["last_error"]
+        source(service, "late", state="silent", last_error=lambda x: "Nothing accepts" in str(x))
 
-        with ZmqInstrument("late", late_port):
+        with ZmqInstrument("late", late_port, seq=10**6):
             assert valid(service)["sources"]["broker"]["lost"] == 0  # the retained one is unseen
-        assert source(service, "late", live=False)["verdict"] == "incomplete"
+        assert is_missed(service, "late")
         running.enter_context(ZmqInstrument("late", late_port))  # with seq from 1 again
         assert valid(service)["sources"]["late"]["lost"] == 0
 
         mosquitto.stop()
-        assert source(service, "broker", live=False)["verdict"] == "incomplete"
+        assert is_missed(service, "broker")
         mosquitto.start()
         valid(service)
 
         for relay in relays:
-            relay.cut()
-        assert source(service, "early", live=False)["verdict"] == "incomplete"
-        source(service, "broker", live=False)
+            relay.is_cut = True
+        assert is_missed(service, "early")
+        assert is_missed(service, "broker")
+        let_send(early, 2)
+        for relay in relays:
+            relay.is_cut = False
         assert valid(service)["sources"]["early"]["lost"] > RATE
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it caps the memory of a running process")
-def test_bad_messages_and_backlogs_cost_only_themselves(start, tmp_path, mosquitto):
+def test_a_backlog_blames_nobody_whether_the_service_or_a_source_was_held_up(
+    start, tmp_path, mosquitto
+):
     (port,) = free_ports(1)
-    urls = {"a": zeromq(port), "b": f'url = "mqtt://127.0.0.1:{mosquitto.port}/b"'}
-    service = serve(start, tmp_path, **urls)
-    with ZmqInstrument("a", port) as a, MqttInstrument("b", mosquitto.port) as b:
-        before = valid(service)
-        service.process.send_signal(signal.SIGSTOP)
-        resume = a.seq + 3 * RATE
-        wait_for(lambda: a.seq > resume)
-        service.process.send_signal(signal.SIGCONT)
-        now = time.time()
-        after = service.state_where(lambda state: state["window"]["end"] > now)
-        assert source_alarms(after).keys() == source_alarms(before).keys()
-        for name in urls:
-            assert after["sources"][name]["lost"] == 0
-            assert after["sources"][name]["dropped"] == before["sources"][name]["dropped"]
+    service = serve(start, tmp_path, a=zeromq(port), b=mqtt(mosquitto.port, "b"))
 
-        pid = service.process.pid
-        used = int(re.search(r"VmData:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
-        resource.prlimit(pid, resource.RLIMIT_DATA, (used * 2**10 + 400 * 2**20,) * 2)
+    def troubles():
+        sources = valid(service)["sources"].values()
+        return service.output.count(": silent."), [(s["lost"], s["dropped"]) for s in sources]
+
+    def a_stall_leaves_no_trace():
+        before = troubles()
+        service.process.send_signal(signal.SIGSTOP)
+        let_send(a, 3)
+        service.process.send_signal(signal.SIGCONT)
+        return troubles() == before
+
+    def a_late_backlog_is_only_dropped():
+        held, (_, [(lost, dropped), _]) = [], troubles()
+        blamed = service.output.count("Source a: clock.")
+        a.fault = lambda payload: held.append(payload) or []
+        service.state_where(lambda state: state["channels"]["a"]["n"] == 0)
+        a.fault = lambda payload: [*(held.pop(0) for _ in held[:]), payload]
+        after = valid(service)["sources"]["a"]
+        is_blamed = service.output.count("Source a: clock.") > blamed
+        return after["lost"] == lost and after["dropped"] > dropped and not is_blamed
+
+    with ZmqInstrument("a", port) as a, MqttInstrument("b", mosquitto.port):
+        # Each is tried again if the instruments themselves were held up.
+        wait_for(a_stall_leaves_no_trace)
+        wait_for(a_late_backlog_is_only_dropped)
+
+
+def test_bad_messages_cost_only_themselves(start, tmp_path, mosquitto):
+    (port,) = free_ports(1)
+    service = serve(start, tmp_path, PATIENT, a=zeromq(port), b=mqtt(mosquitto.port, "b"))
+    with ZmqInstrument("a", port) as a, MqttInstrument("b", mosquitto.port) as b:
+        valid(service)
+        cap_growth(service, megabytes=400)
         for each in (a, b):
             each.extra += [
                 b"",
@@ -128,64 +156,83 @@ def test_bad_messages_and_backlogs_cost_only_themselves(start, tmp_path, mosquit
                 b'{"x":' + b"[" * 10**6,
                 b"\x81\xa1x" + b"\x91" * 10**6,
                 b"{" + bytes(40 * 10**6),
-                block(each.name, 0, now, 1, [""] * 10**6, [1]),
+                block(each.name, 0, time.time(), 1, [""] * 10**6, [1]),
                 sample(each.name, 0, 100_000 * 365.25 * 86400, {each.name: 1}),
                 *[b"junk"] * 93,
             ]
             source(service, each.name, rejected=100)
-        assert valid(service)["window"]["end"] < time.time() + 1
+        state = valid(service)
+        assert state["window"]["end"] < time.time() + 1
+        assert [(s["rejected"], s["lost"]) for s in state["sources"].values()] == [(100, 0)] * 2
         assert service.output.count(" WARNING ") < 20
 
-        held, turns = [], count()
+        held, repeated_until = [], state["sources"]["a"]["dropped"] + 3 * RATE
 
         def repeat_and_reorder(payload):
             held.append(payload)
-            return [] if next(turns) % 4 == 0 else [held.pop() for _ in held[:]] * 2
+            return [] if a.seq % 4 == 0 else [held.pop() for _ in held[:]] * 2
 
         a.fault = repeat_and_reorder
-        state = source(service, "a", dropped=lambda dropped: dropped > 3 * RATE)
-        assert state["channels"]["a"]["n"] < RATE  # gaps, and no sample twice
-        a.fault = lambda payload: [payload.replace(b'{"a":', b'{"new": 1, "a":')]
-        assert valid(service)["sources"]["a"]["lost"] == 0
+        source(service, "a", dropped=lambda dropped: dropped > repeated_until)
+        # One in four was overtaken, and none counts twice.
+        service.state_where(lambda state: state["channels"]["a"]["n"] == 0.75 * RATE)
+
+        def add_a_channel(payload):
+            return [*(held.pop() for _ in held[:]), payload.replace(b'{"a":', b'{"new": 1, "a":')]
+
+        a.fault = add_a_channel
+        state = valid(service)
+        assert (state["channels"]["a"]["n"], state["sources"]["a"]["lost"]) == (RATE, 0)
         a.fault = lambda payload: [payload.replace(b'{"a":', b'{"renamed":')]
-        assert "none of this" in source(service, "a", live=False)["sources"]["a"]["last_error"]
-
-        held.clear()
-        a.fault = lambda payload: held.append(payload) or []
-        wait_for(lambda: len(held) > 2 * RATE)
-        a.fault = lambda payload: [*(held.pop(0) for _ in held[:]), payload]
-        wait_for(lambda: not held)
-        assert "clock" not in source_alarms(valid(service))["a"]
-
-
-def test_a_wrong_clock_is_named_while_the_others_go_on(start, tmp_path, mosquitto):
-    ports = free_ports(2)
-    number = f'url = "mqtt://127.0.0.1:{mosquitto.port}/c"\nformat = "number"'
-    sources = {"a": zeromq(ports[0]), "b": zeromq(ports[1]), "c": number}
-    service = serve(start, tmp_path, "-c", STEPPING_HOST, **sources)
-
-    def is_named_and_recovers():
-        state = source(service, "a", state="clock", clock_offset=lambda s: abs(s or 0) > 25)
-        assert state["verdict"] == "incomplete"
-        assert "clock" in source_alarms(state)["a"]
-        now = time.time()
-        state = service.state_where(lambda state: now < (state["window"]["end"] or 0) < now + 25)
-        assert state["channels"]["b"]["n"] > 0
-        a.offset = a.drift = 0
+        source(service, "a", last_error=lambda error: "none of this" in error)
+        a.fault = None
         valid(service)
 
-    a = ZmqInstrument("a", ports[0])
+
+def test_a_wrong_clock_is_named_while_the_others_go_on(start, tmp_path):
+    ports = dict(zip("abc", free_ports(3), strict=True))
+    service = serve(start, tmp_path, **{name: zeromq(port) for name, port in ports.items()})
+
+    def is_named_and_recovers():
+        now = time.time()
+        state = service.state_where(
+            lambda state: (
+                state["sources"]["a"]["state"] == "clock"
+                and abs(state["sources"]["a"]["clock_offset"] or 0) > 25
+                and "clock" in alarm_on(state, "a")
+                and now < (state["window"]["end"] or 0) < time.time() + 1
+                and state["channels"]["b"]["n"] > 0
+            )
+        )
+        assert state["verdict"] == "incomplete"
+        a.drift = a.offset = 0
+        valid(service)
+
+    a, b, c = (ZmqInstrument(*each) for each in ports.items())
     a.offset = -300
-    with a, ZmqInstrument("b", ports[1]), NumberInstrument("c", mosquitto.port):
+    with a, b, c:
         is_named_and_recovers()
         for a.offset, a.drift in ((300, 0), (-300, 0), (0, 16)):
             is_named_and_recovers()
 
-        service.process.send_signal(signal.SIGUSR1)
+
+def test_a_step_in_the_hosts_clock_changes_no_statistic(start, tmp_path, mosquitto):
+    """`b` has no stamps of its own. If its samples moved by an hour, the frames would stop."""
+    (port,) = free_ports(1)
+    number = f'{mqtt(mosquitto.port, "b")}\nformat = "number"'
+    service = serve(sabotaged(start), tmp_path, PATIENT, a=zeromq(port), b=number)
+    with ZmqInstrument("a", port) as a, NumberInstrument("b", mosquitto.port):
+        before = valid(service)
+        (tmp_path / "step").touch()
         now = time.time()
-        state = service.state_where(lambda s: s["window"]["end"] > now + 3)
-        assert {each["state"] for each in state["sources"].values()} == {"live"}
-        valid(service)
+        across = service.state_where(lambda state: state["window"]["end"] > now + 0.5)
+        after = valid(service)
+    windows = sliding_window_view(a.values, RATE)
+    sent = np.column_stack([windows.mean(axis=1), windows.std(axis=1, ddof=1)])
+    for state in (across, after):
+        shown = [state["channels"]["a"][key] for key in ("mean", "s")]
+        assert np.isclose(sent, shown, rtol=1e-9, atol=0).all(axis=1).any()
+    assert after["sources"]["a"]["dropped"] == before["sources"]["a"]["dropped"]
 
 
 def test_the_simulator_feeds_every_kind_of_source(start, tmp_path, mosquitto):

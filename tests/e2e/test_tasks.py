@@ -1,27 +1,24 @@
 """The real process when one of its parts dies or hangs."""
 
-import sys
-from pathlib import Path
-
 import pytest
 from playwright.sync_api import expect
 
 from service.runfile import open_run
+from tests.e2e.sabotage import sabotaged
 from tests.e2e.shift import Shift
 from tests.service.notify.conftest import Webhook
 from tests.support.processes import Product
 
-SABOTAGE = Path(__file__).with_name("sabotage.py")
-
 
 @pytest.fixture
-def doomed(tmp_path):
-    """Unlike any other, this service is meant to log a traceback."""
+def doomed(tmp_path, request):
+    """Unlike any other, this service is meant to log a traceback. In CI it does not linger."""
 
-    def start(*args):
-        return Product((SABOTAGE, *args), tmp_path, sys.executable)
+    def start(*args, program):
+        return Product(args, tmp_path, program)
 
-    with Shift(start, tmp_path) as shift:
+    haste = [] if request.node.get_closest_marker("soak") else ["service.live.serve._LINGER=1"]
+    with Shift(sabotaged(start, *haste), tmp_path) as shift:
         shift.serve()
         yield shift
         shift.service.http.close()
@@ -46,6 +43,7 @@ def test_a_dead_task_takes_the_verdict_down_and_ends_the_process(doomed, page, t
     assert "failed" in doomed.post("/recordings").json()["detail"]
     expect(page.locator("body")).to_contain_text(f"failed inside ({task})")
     assert page.locator("#verdict").text_content() != "valid"
+    (doomed.folder / task).unlink()
     assert doomed.service.process.wait(60) == 3
     assert f"The {task} task has died" in doomed.service.output
     with open_run(doomed.runs) as stored:
@@ -59,6 +57,7 @@ def test_a_dead_web_server_greys_the_page_and_ends_the_process(doomed, page):
     expect(page.locator("#verdict")).to_have_text("valid")
     (doomed.folder / "web server").write_text("error")
     expect(page.locator("#verdict")).to_have_text("no feed")
+    (doomed.folder / "web server").unlink()
     assert doomed.service.process.wait(60) == 3
     doomed.verify()
 
