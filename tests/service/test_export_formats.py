@@ -103,8 +103,8 @@ def test_a_span_and_names_choose_from_the_same_rows(run, tmp_path, monkeypatch):
     assert len(part) == 7 * 5
     rows = [r for r in whole if 50 <= r["time"] - NOON < 57 and r["name"] in names]
     for row, expected in zip(part, rows, strict=True):
-        assert row.pop("utc") == expected.pop("utc")
-        assert row == pytest.approx(expected, rel=1e-11)
+        figures = {k: pytest.approx(v, rel=1e-11) for k, v in expected.items() if type(v) is float}
+        assert row == expected | figures
     with pytest.raises(InputError, match='Did you mean "PREF"'):
         exported(run, tmp_path, names=("PREFF",))
 
