@@ -1,7 +1,8 @@
-"""`cellwatch init`: a cell file and a channel table to start from."""
+"""`cellwatch init`: a cell file and a channel table, or the laboratory's files, to start from."""
 
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from config.errors import InputError, unknown
@@ -10,16 +11,24 @@ from config.reading import ReadOptions
 from config.text import writing
 from service.init.columns import source_of_file
 from service.init.draft import CELL_FILE, CHANNEL_TABLE, DraftSource, draft_cell, draft_files
+from service.output import whole_file
+
+_LABORATORY = "laboratory"
+_LABORATORY_FOLDERS = ("budgets", "calibrations", "surveys")
 
 
 def init_from_example(folder: Path, example: str, *, force: bool) -> None:
-    examples = sorted(path.parent.name for path in EXAMPLES.glob(f"*/{CELL_FILE}"))
-    if example not in examples:
-        raise InputError(f"--example: {unknown('example', example, examples)}")
-    paths = [path for path in sorted((EXAMPLES / example).iterdir()) if path.is_file()]
-    files = {path.name: path.read_text("utf-8") for path in paths}
-    _require_room(folder, files, force=force)
-    cell = _write(folder, files)
+    cells = sorted(path.parent.name for path in EXAMPLES.glob(f"*/{CELL_FILE}"))
+    if example == _LABORATORY:
+        _copy(EXAMPLES.parent, [f"{each}/*" for each in _LABORATORY_FOLDERS], folder, force=force)
+        print(f"Try it:  cellwatch budget {_typed(folder / 'budgets/duct-area.toml')}")
+        print(f"         cellwatch calibrate {_typed(folder / 'calibrations/load-cell.toml')}")
+        print(f"         cellwatch survey {_typed(folder / 'surveys/flow-section.toml')}")
+        return
+    if example not in cells:
+        raise InputError(f"--example: {unknown('example', example, [*cells, _LABORATORY])}")
+    _copy(EXAMPLES / example, ["*"], folder, force=force)
+    cell = _typed(folder / CELL_FILE)
     print(f"Try it:  cellwatch simulate {cell} --scenario preload -o preload.csv")
     print(f"         cellwatch simulate {cell} -o run.csv")
     print(f"         cellwatch check {cell} run.csv --baseline preload.csv")
@@ -30,7 +39,7 @@ def init_from_file(folder: Path, data: Path, reading: ReadOptions, *, force: boo
     if data.resolve() == (folder / CHANNEL_TABLE).resolve():
         raise InputError.at(data, None, "the channel table would replace it. Name another folder.")
     cell = _write_draft(folder, [source_of_file(data, reading)])
-    print(f"Next:  cellwatch check {cell} {shlex.quote(str(data))} --baseline PRELOAD")
+    print(f"Next:  cellwatch check {cell} {_typed(data)} --baseline PRELOAD")
 
 
 def init_by_listening(folder: Path, urls: Sequence[str], seconds: float, *, force: bool) -> None:
@@ -43,12 +52,21 @@ def init_by_listening(folder: Path, urls: Sequence[str], seconds: float, *, forc
 
 
 def _write_draft(folder: Path, sources: Sequence[DraftSource]) -> str:
+    """Returns the cell file's path, for a command line."""
     files = draft_files(folder.resolve().name or "Cell", sources)
     draft_cell(files)  # nothing is written unless it loads
     for source in sources:
         count = len(source.units)
         print(f"{source.name}: {count} channel{'s' * (count > 1)} at {source.rate:g} Hz")
-    return _write(folder, files)
+    _write(folder, files)
+    return _typed(folder / CELL_FILE)
+
+
+def _copy(source: Path, patterns: Iterable[str], folder: Path, *, force: bool) -> None:
+    paths = (path for each in patterns for path in sorted(source.glob(each)) if path.is_file())
+    files = {str(path.relative_to(source)): path.read_text("utf-8") for path in paths}
+    _require_room(folder, files, force=force)
+    _write(folder, files)
 
 
 def _require_room(folder: Path, names: Iterable[str], *, force: bool) -> None:
@@ -59,13 +77,19 @@ def _require_room(folder: Path, names: Iterable[str], *, force: bool) -> None:
             )
 
 
-def _write(folder: Path, files: Mapping[str, str]) -> str:
-    """Returns the cell file's path, for a command line."""
-    with writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
+def _write(folder: Path, files: Mapping[str, str]) -> None:
+    """None takes its name until all are written, since half a set would not load."""
+    with ExitStack() as unfinished:
         for name, text in files.items():
+            path = folder / name
+            with writing(path.parent):
+                path.parent.mkdir(parents=True, exist_ok=True)
             # Without a byte-order mark, Excel would garble a table's other alphabets.
             marked = name.endswith(".csv") and not text.isascii()
-            (folder / name).write_text(text, "utf-8-sig" if marked else "utf-8")
+            partial = unfinished.enter_context(whole_file(path))
+            partial.write_text(text, "utf-8-sig" if marked else "utf-8")
     print(f"Wrote {', '.join(str(folder / name) for name in files)}.")
-    return shlex.quote(str(folder / CELL_FILE))
+
+
+def _typed(path: Path) -> str:
+    return shlex.quote(str(path))
