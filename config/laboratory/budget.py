@@ -1,7 +1,6 @@
 """From a budget file to a `Budget`."""
 
 import logging
-import math
 import statistics
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -74,11 +73,7 @@ def parse_budget(file: TextFile) -> Budget:
         cause = f"a budget has from 1 to {_MOST_COMPONENTS} components of uncertainty."
         raise document.error(("inputs",), cause)
     formulas = _formulas(document, written)
-    units = {name: each.unit for name, each in inputs.items()}
-    for name, formula in formulas.items():
-        unit = written.results[name].unit
-        units[name] = formula_unit(document, ("results", name), formula, units, unit)
-    _check_values(document, formulas, inputs, units)
+    units = _check_formulas(document, written, formulas, inputs)
     for name in inputs:
         if not any(name in formula.names for formula in formulas.values()):
             _log.warning('%s: no result uses the input "%s".', file.name, name)
@@ -140,27 +135,22 @@ def _formulas(document: Document, written: BudgetFile) -> dict[str, Formula]:
         raise document.error(("results", error.name, "formula"), str(error)) from None
 
 
-def _check_values(
+def _check_formulas(
     document: Document,
+    written: BudgetFile,
     formulas: Mapping[str, Formula],
     inputs: Mapping[str, Quantity],
-    units: Mapping[str, Unit],
-) -> None:
-    """Warming every input in °C or °F by 1 K shows whether a result is a level or a difference."""
-    warmed = {n: x.value + np.array([0, bool(x.unit.offset)]) for n, x in inputs.items()}
-    values = evaluate(formulas, warmed)
+) -> dict[str, Unit]:
+    """Returns the unit of every name."""
+    units = {name: each.likely_unit for name, each in inputs.items()}
     for name, formula in formulas.items():
-        value, warmer = np.broadcast_to(values[name], 2).tolist()
-        if not abs(value) < 1e100:
+        stated = written.results[name].unit
+        units[name] = formula_unit(document, ("results", name), formula, units, stated)
+    values = evaluate(formulas, {name: np.asarray(each.value) for name, each in inputs.items()})
+    for name in formulas:
+        if not np.abs(values[name]) < 1e100:
             raise document.error(("results", name, "formula"), "it is undefined at these values.")
-        if not units[name].measures("K") or not any(units[n].offset for n in formula.names):
-            continue
-        if units[name].offset and abs(warmer - value) < 1e-9:
-            cause = 'this is a difference of temperatures. Give it, or a correction, in "K".'
-            raise document.error(("results", name, "unit"), cause)
-        if warmer - value > 1.5 and math.isclose(warmer - value, round(warmer - value)):
-            cause = 'this adds temperature levels. Give a correction in "K" or "delta_degC".'
-            raise document.error(("results", name, "formula"), cause)
+    return units
 
 
 def _measurand(

@@ -1,6 +1,5 @@
 """A calibration's table: what the standard showed, and what the channel read."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,15 +24,13 @@ ROLES = ("standard", "reading", "direction", "displacement", *_POSITION)
 _DIRECTIONS = dict.fromkeys(("up", "rising", "+", "正", "上升", "正行程"), 1.0)
 _DIRECTIONS |= dict.fromkeys(("down", "falling", "-", "反", "下降", "反行程"), -1.0)
 
-_log = logging.getLogger(__name__)
-
 
 @dataclass(frozen=True, slots=True)
 class Pairs:
     """An entry a row, in the table's order.
 
     `standard` is in `unit`, or is a surveyed x, y and z a row. `direction` is +1 or −1, and
-    `displacement` is in mm.
+    `displacement` is in mm, with NaN for none. `left_out` numbers the rows that lacked a figure.
     """
 
     name: str
@@ -43,6 +40,7 @@ class Pairs:
     reading: Floats
     direction: Floats | None
     displacement: Floats | None
+    left_out: list[int]
 
 
 def read_pairs(
@@ -57,13 +55,12 @@ def read_pairs(
     columns = _find_columns(table, {**names, **dict(options.columns)})
     texts = [columns.pop("direction")] if "direction" in columns else []
     block = read_whole(table, list(columns.values()), texts)
-    whole = np.asarray(np.isfinite(block.numbers).all(axis=1))
+    needed = [role for role in columns if role != "displacement"]
+    values = dict(zip(columns, block.numbers.T, strict=True))
+    whole = np.asarray(np.isfinite([values[role] for role in needed]).all(axis=0))
     if not whole.any():
-        raise table.error(None, None, f"no row has all of {listed(list(columns))}.")
-    if not whole.all():
-        lines = listed([str(line) for line in block.lines[~whole]])
-        _log.warning("%s: left out %s %s: a number is missing.", table.name, table.place, lines)
-    values = dict(zip(columns, block.numbers[whole].T, strict=True))
+        raise table.error(None, None, f"no row has all of {listed(needed)}.")
+    values = {role: each[whole] for role, each in values.items() if np.isfinite(each).any()}
 
     def read(role: str, wanted: Unit) -> Floats:
         return in_unit(table, columns[role], values[role], wanted)
@@ -90,7 +87,8 @@ def read_pairs(
         standard,
         values["reading"],
         direction,
-        read("displacement", millimetre) if "displacement" in columns else None,
+        read("displacement", millimetre) if "displacement" in values else None,
+        block.lines[~whole].tolist(),
     )
 
 

@@ -18,7 +18,7 @@ from monitors.laboratory.combination import (
     coverage_factor,
     groups_of,
 )
-from monitors.metrology.montecarlo import Coverage, Distribution, draw, run_trials
+from monitors.metrology.montecarlo import Coverage, Distribution, draw, run_trials, tolerance
 from monitors.metrology.propagation import complex_steps, sensitivities
 
 _SEED = 101  # a record printed twice must read the same
@@ -26,14 +26,16 @@ _SEED = 101  # a record printed twice must read the same
 
 @dataclass(frozen=True, slots=True)
 class MonteCarlo:
-    """`low` to `high` covers 95 %. It `agrees` if `linear`, ± t95 · uc, has the same ends."""
+    """`low` to `high` covers 95 %. It `agrees` if the linear ± t95 · uc has the same ends."""
 
     mean: float
     u: float
     low: float
     high: float
-    undefined: float
-    linear: tuple[float, float]
+    undefined_share: float
+    linear_low: float
+    linear_high: float
+    tolerance: float
     agrees: bool
 
 
@@ -139,21 +141,20 @@ def _trials(budget: Budget) -> list[Coverage]:
 def _compare(trials: Coverage, value: float, own: Combined) -> MonteCarlo:
     """At ν itself: rounding it down is a margin, and no fault of the linear law."""
     reach = float(stdtrit(own.dof, 0.975)) * own.u
-    linear, agrees = (value - reach, value + reach), trials.bears_out(value, own.u, reach)
-    return MonteCarlo(
-        trials.mean, trials.u, trials.low, trials.high, trials.undefined, linear, agrees
-    )
+    linear = (value - reach, value + reach, tolerance(own.u))
+    found = (trials.mean, trials.u, trials.low, trials.high, trials.undefined)
+    return MonteCarlo(*found, *linear, trials.bears_out(value, own.u, reach))
 
 
 def _conformity(measurand: Measurand, value: float, expanded: float) -> Conformity | None:
-    if (tolerance := measurand.tolerance) is None:
+    if (allowed := measurand.tolerance) is None:
         return None
     error = value - measurand.nominal
     return Conformity(
         measurand.nominal,
         error,
-        tolerance,
-        tolerance / expanded if expanded else math.inf,
+        allowed,
+        allowed / expanded if expanded else math.inf,
         "guarded" if measurand.guarded else "simple",
-        within(abs(error) + measurand.guarded * expanded, tolerance),
+        within(abs(error) + measurand.guarded * expanded, allowed),
     )

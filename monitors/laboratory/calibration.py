@@ -14,7 +14,7 @@ from monitors.laboratory.calibrated import Calibrated, Level, Limits
 from monitors.laboratory.checks import Check
 from monitors.laboratory.fit import Fit, converted, fit_polynomial, fit_segments, invert
 from monitors.laboratory.levels import Levels
-from monitors.laboratory.limits import COVERAGE_FACTOR, Errors, error_uncertainty, joined
+from monitors.laboratory.limits import Errors, joined
 from monitors.laboratory.stand import sensitivity, stiffness
 
 
@@ -55,12 +55,12 @@ def calibrate(job: Calibration) -> Calibrated:
     errors = Errors.of(levels, misses, fit.residual_sd / scale, fit.dof)
     found = Errors.of(levels, y - x, fit.residual_sd, fit.dof)
     stated = _Stated.at(job, levels.means(x), span)
-    counts = levels.counts.astype(np.float64)
+    is_comparable = pairs.reading_unit == pairs.unit.text
     columns = (
         *(levels.means(x), levels.counts, levels.means(y), errors.mean),
         *(levels.one_way(misses, 1), levels.one_way(misses, -1), levels.deviations(misses)),
-        error_uncertainty(errors.filled().s, counts, stated.standards, job.resolution / scale),
-        *(np.full_like(counts, COVERAGE_FACTOR), stated.tolerance),
+        *errors.expanded(levels.counts, stated.standards, job.resolution / scale),
+        stated.tolerance,
     )
     result = Calibrated(
         channel=job.channel,
@@ -72,7 +72,7 @@ def calibrate(job: Calibration) -> Calibrated:
         conversion=_as_written(conversion) if job.adjust else None,
         full_scale_output=abs(gain) * span,
         characteristics_pct=_characteristics(levels, 100 * (y - fit.at(x)) / (abs(gain) * span)),
-        as_found=found.parts(span) if pairs.reading_unit == pairs.unit.text else None,
+        as_found=found.parts(span) if is_comparable else None,
         limits=_limits(job, errors, stated, span),
         levels=list(map(Level, *(column.tolist() for column in columns))),
         circle=circle,
@@ -80,7 +80,7 @@ def calibrate(job: Calibration) -> Calibrated:
         sensitivity=[sensitivity(trial, gain) for trial in job.trials],
         checks=[],
     )
-    return replace(result, checks=list(_checks(job, result, errors.filled(), stated)))
+    return replace(result, checks=list(_checks(job, result, errors, stated)))
 
 
 def _fit(job: Calibration, x: Floats, y: Floats, levels: int) -> Fit:
@@ -119,7 +119,7 @@ def _characteristics(levels: Levels, residuals: Floats) -> dict[str, float]:
 
 def _limits(job: Calibration, errors: Errors, stated: _Stated, span: float) -> Limits:
     parts, others = errors.parts(span), stated.others.max(axis=1).tolist()
-    total = joined(job.combine, parts.systematic, others, parts.random, float(np.nanmax(errors.s)))
+    total = joined(job.combine, parts.systematic, others, parts.random, float(errors.s.max()))
     return Limits(  # type: ignore[misc]
         *astuple(parts),
         elements=dict(zip(stated.elements, others[1:], strict=True)),
@@ -145,7 +145,7 @@ def _checks(
         span = result.range[1] - result.range[0]
         for each in result.sensitivity:
             most = float(job.most_sensitivity.at(np.array([each.load]), span)[0])
-            yield Check.at_most("sensitivity", each.least_shown, most, result.unit)
+            yield Check.at_most("sensitivity", each.least_shown, most, result.unit, at=each.load)
     if job.least_points:
         yield Check.at_least("points", result.n, job.least_points)
 
@@ -159,5 +159,6 @@ def _tolerance(job: Calibration, result: Calibrated, errors: Errors, stated: _St
     totals = [
         joined(job.combine, *level) for level in zip(*(c.tolist() for c in columns), strict=True)
     ]
-    total, most = max(zip(totals, allowed, strict=True), key=lambda p: p[0] / (p[1] or 1e-300))
-    return Check.at_most("tolerance", total, most, result.unit)
+    worst = max(range(len(totals)), key=lambda n: totals[n] / (allowed[n] or 1e-300))
+    level = result.levels[worst].standard
+    return Check.at_most("tolerance", totals[worst], allowed[worst], result.unit, at=level)

@@ -8,17 +8,20 @@ from config.laboratory.heading import Heading
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """A `figure` that could not be found is NaN, and fails."""
+    """A `figure` that could not be found is NaN, and fails. Some are `at` one level."""
 
     name: str
     figure: float
     limit: float
     unit: str
     ok: bool
+    at: float | None = None
 
     @classmethod
-    def at_most(cls, name: str, figure: float, limit: float, unit: str) -> "Check":
-        return cls(name, figure, limit, unit, within(figure, limit))
+    def at_most(
+        cls, name: str, figure: float, limit: float, unit: str, at: float | None = None
+    ) -> "Check":
+        return cls(name, figure, limit, unit, within(figure, limit), at)
 
     @classmethod
     def at_least(cls, name: str, figure: float, limit: float, unit: str = "") -> "Check":

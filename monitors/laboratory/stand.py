@@ -30,6 +30,11 @@ class Sensitivity:
 
 
 def stiffness(displacement: Floats, force: Floats) -> Stiffness:
+    """From the rows that have a displacement."""
+    known = np.isfinite(displacement)
+    displacement, force = displacement[known], force[known]
+    if len(force) < 3:
+        raise ValueError("a stiffness needs at least three displacements.")
     if not np.ptp(displacement):
         raise ValueError("the displacement never changes, so it gives no stiffness.")
     line = fit_polynomial(displacement, force, 1)

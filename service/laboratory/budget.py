@@ -26,6 +26,9 @@ from service.report.document import (
     text_of,
 )
 from service.report.rounding import plain, significant, to_place_of, to_places, uncertainty
+from service.report.words import symbol
+
+_LEAST_BAR = 0.0005
 
 
 def run_budget(path: Path) -> Findings:
@@ -62,7 +65,7 @@ def component_blocks(
     rows: list[Row] = [
         (
             *(name, each.type, say(f"budget.{each.distribution}"), uncertainty(each.u)),
-            *(units[each.input], _dof(each.dof), plain(each.sensitivity, 4)),
+            *(symbol(units[each.input]), _dof(each.dof), plain(each.sensitivity, 4)),
             *(uncertainty(each.contribution), to_places(100 * each.share, 1)),
         )
         for name, each in zip(names, components, strict=True)
@@ -72,8 +75,9 @@ def component_blocks(
         *(say("laboratory.unit"), "ν", "c", with_unit("|c|·u", unit)),
         with_unit(say("budget.share"), "%"),
     ]
-    shares = [(n, [100 * each.share]) for n, each in zip(names, components, strict=True)]
-    chart = [Bars(say("budget.shares"), "%", shares)] if any(x > 0 for _, (x,) in shares) else []
+    named = zip(names, components, strict=True)
+    shares = [(name, [100 * each.share]) for name, each in named if each.share >= _LEAST_BAR]
+    chart = [Bars(say("budget.shares"), "%", shares)] if shares else []
     return [Table(columns, [*rows, *closing]), *chart]
 
 
@@ -94,8 +98,8 @@ def _blocks(result: Evaluated, units: Mapping[str, str]) -> Iterator[Block]:
     ends = {
         "low": trials.low,
         "high": trials.high,
-        "start": trials.linear[0],
-        "end": trials.linear[1],
+        "start": trials.linear_low,
+        "end": trials.linear_high,
     }
     shown = {name: text_of(to_place_of(end, scale), "en") for name, end in ends.items()}
     key = "budget.agrees" if trials.agrees else "budget.differs"
@@ -112,7 +116,12 @@ def _summary(results: Mapping[str, Evaluated]) -> Table:
     columns = [say("budget.result"), *labels("unit", "value"), "uc", "ν", "k", "U"]
     rows = []
     for name, each in results.items():
-        row: list[Entry] = [name, each.unit, to_place_of(each.value, each.U), uncertainty(each.u)]
+        row: list[Entry] = [
+            name,
+            symbol(each.unit),
+            to_place_of(each.value, each.U),
+            uncertainty(each.u),
+        ]
         row += [_dof(each.dof), plain(each.k, 3), uncertainty(each.U)]
         if judged := each.conformity:
             row += [to_place_of(judged.error, each.U), plain(judged.tolerance, 4)]
@@ -136,8 +145,8 @@ def _correlations(results: Mapping[str, Evaluated]) -> list[Table]:
 def _notes(results: Mapping[str, Evaluated]) -> Iterator[str]:
     for name, each in results.items():
         trials = each.monte_carlo
-        if trials.undefined > 0.001:
-            yield say("budget.undefined", name=name, share=f"{100 * trials.undefined:.2g}")
+        if trials.undefined_share > 0.001:
+            yield say("budget.undefined", name=name, share=f"{100 * trials.undefined_share:.2g}")
         elif (trials.high - trials.low) / 2 > 1.5 * max(each.U, 2 * each.u) and not trials.agrees:
             yield say("budget.understated", name=name)
 

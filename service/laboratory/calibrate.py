@@ -9,11 +9,13 @@ from config.catalogue import say
 from config.errors import InputError
 from config.laboratory.calibration import Calibration, load_calibration
 from config.laboratory.record import FORMAT, VERSION
+from config.quoting import listed
 from config.reading import ReadOptions
 from config.text import read_text
-from monitors.laboratory.calibrated import Calibrated
+from monitors.laboratory.calibrated import Calibrated, Level
 from monitors.laboratory.calibration import calibrate
 from monitors.laboratory.checks import overall
+from monitors.laboratory.limits import is_repeated
 from service.laboratory.calibration_sections import calibration_sections
 from service.laboratory.findings import Findings, lapsed_standards
 from service.output import format_of, whole_file
@@ -59,6 +61,8 @@ def store_record(findings: Findings, source: Path, path: Path, *, force: bool) -
 
 
 def _notes(job: Calibration, result: Calibrated) -> Iterator[str]:
+    if rows := job.pairs.left_out:
+        yield say("calibration.left_out", count=len(rows), rows=listed([str(n) for n in rows]))
     if not job.accuracies or not all(job.accuracies):
         yield say("calibration.no_accuracy")
     for key, (low, high) in _CUSTOMARY.items():
@@ -66,9 +70,12 @@ def _notes(job: Calibration, result: Calibrated) -> Iterator[str]:
             yield say(f"calibration.{key}")
     if len(result.levels) < _LEAST_LEVELS:
         yield say("calibration.few_levels", count=len(result.levels))
-    if all(level.n == 1 for level in result.levels):
+    if not is_repeated(level.n for level in result.levels):
         yield say("calibration.no_repeats")
     found = result.as_found
-    allowed = max(level.tolerance for level in result.levels)
-    if found and result.conversion and found.limit > allowed:
+    if found and result.conversion and any(_was_outside(x, found.random) for x in result.levels):
         yield say("calibration.found_outside")
+
+
+def _was_outside(level: Level, random: float) -> bool:
+    return abs(level.reading - level.standard) + random > level.tolerance

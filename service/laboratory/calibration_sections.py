@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from config.catalogue import say
 from monitors.laboratory.calibrated import Calibrated
-from service.laboratory.findings import checks_section, labels, with_unit
+from service.laboratory.findings import check_name, checks_section, labels, with_unit
 from service.report.document import (
     Block,
     Entry,
@@ -87,7 +87,7 @@ def _levels(result: Calibrated) -> Iterator[Block]:
         (
             *(to_place_of(each.standard, scale), each.n, to_place_of(each.reading, scale * gain)),
             *(to_place_of(error, each.U) for error in (each.rising, each.falling, each.error)),
-            *(uncertainty(each.s), uncertainty(each.U), plain(each.k)),
+            *(uncertainty(each.s), uncertainty(each.U), plain(each.k, 3)),
         )
         for each in levels
     ]
@@ -97,22 +97,34 @@ def _levels(result: Calibrated) -> Iterator[Block]:
     caption = say("calibration.converted" if result.conversion else "calibration.unconverted")
     columns = [standard, "n", reading, rising, falling, *labels("error"), "S", "U", "k"]
     yield Table(columns, rows, with_unit(caption, unit))
-    x = [each.standard for each in levels]
-    errors = [
-        Series(rising, x, [each.rising for each in levels]),
-        Series(falling, x, [each.falling for each in levels]),
-    ]
+    yield Gallery(_plots(result, caption))
+
+
+def _plots(result: Calibrated, caption: str) -> list[Plot]:
+    """The tolerance goes with the errors as found, if any: it would flatten those as left."""
+    levels, x = result.levels, [each.standard for each in result.levels]
+    standard = with_unit(say("calibration.standard"), result.unit)
+    error = with_unit(say("laboratory.error"), result.unit)
+    strokes = []
+    for key in ("rising", "falling"):
+        seen = [each for each in levels if not math.isnan(getattr(each, key))]
+        errors = [getattr(each, key) for each in seen]
+        strokes.append(Series(say(f"calibration.{key}"), [each.standard for each in seen], errors))
+    band = []
     if not math.isnan(levels[0].tolerance):
         allowed = [each.tolerance for each in levels]
         both = [*allowed, math.nan, *(-each for each in allowed)]
-        errors.append(Series(say("laboratory.allowed"), [*x, math.nan, *x], both, "limit"))
-    curve = [Series("", x, [each.reading for each in levels])]
-    yield Gallery(
-        [
-            Plot(say("calibration.characteristic"), standard, reading, curve),
-            Plot(caption, standard, with_unit(say("laboratory.error"), unit), errors),
-        ]
-    )
+        band.append(Series(say("laboratory.allowed"), [*x, math.nan, *x], both, "limit"))
+    if result.as_found and result.conversion:
+        found = Series("", x, [each.reading - each.standard for each in levels])
+        before = Plot(say("calibration.errors_as_found"), standard, error, [found, *band])
+        return [before, Plot(caption, standard, error, strokes)]
+    reading = with_unit(say("calibration.reading"), result.reading_unit)
+    curve = Series("", x, [each.reading for each in levels])
+    return [
+        Plot(say("calibration.characteristic"), standard, reading, [curve]),
+        Plot(caption, standard, error, strokes + band),
+    ]
 
 
 def _limits(result: Calibrated) -> Iterator[Block]:
@@ -161,7 +173,7 @@ def _stand(result: Calibrated) -> Iterator[Block]:
         )
         pairs.append((with_unit(say("calibration.standard_error"), unit), uncertainty(error)))
     for each in result.sensitivity:
-        label = say("calibration.sensitivity_at", load=f"{each.load:g}")
+        label = check_name("sensitivity", each.load)
         pairs.append((with_unit(label, result.unit), each.least_shown))
     if pairs:
         yield Facts(pairs, 2)

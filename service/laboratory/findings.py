@@ -89,9 +89,20 @@ def labels(*keys: str) -> list[str]:
     return [say(f"laboratory.{key}") for key in keys]
 
 
+def check_name(key: str, at: float | None) -> str:
+    name = say(f"laboratory.{key}")
+    return name if at is None else say("laboratory.check_at", name=name, level=at)
+
+
 def checks_section(checks: Sequence[Check]) -> list[Section]:
     rows = [
-        (*labels(each.name), _apart(each), plain(each.limit, 4), each.unit, mark(each.ok))
+        (
+            check_name(each.name, each.at),
+            _apart(each),
+            plain(each.limit, 4),
+            symbol(each.unit),
+            mark(each.ok),
+        )
         for each in checks
     ]
     table = Table([*labels("check", "found", "required", "unit"), ""], rows)

@@ -139,6 +139,16 @@ def test_a_result_out_of_tolerance_exits_1(results, value, decision, code):
     assert results(text, exit_code=code)["y"]["conformity"]["ok"] is (code == 0)
 
 
+@pytest.mark.parametrize("formula", ["t + correction", "correction + t"])
+def test_a_correction_in_kelvin_adds_to_a_temperature(results, formula):
+    y = results(f"""
+        inputs.t = {{ value = "68 degF", u = 0.54 }}
+        inputs.correction = {{ value = "0.5 K", u = 0.4 }}
+        results.y = {{ formula = "{formula}", unit = "degC" }}
+    """)["y"]
+    assert (y["value"], y["u"]) == pytest.approx((20.5, 0.5))
+
+
 X = "inputs.x = { value = 1, u = 1 }\n"
 WARM = 'inputs.a = { value = "20 degC", u = 1 }\ninputs.b = { value = "1 degC", u = 1 }\n'
 THREE = X + "inputs.a = { value = 1, u = 1 }\ninputs.b = { value = 1, u = 1 }\n"

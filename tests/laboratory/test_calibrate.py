@@ -131,6 +131,30 @@ def test_the_limits_of_a_channel_left_as_found(calibrate, combine):
     assert found["conversion"] is None
 
 
+def test_levels_that_only_chance_to_repeat_do_not_set_the_random_part():
+    found = figures("calibrate", CALIBRATIONS / "control-surface.toml")
+    assert found["limits"]["random"] == pytest.approx(2.030 * 52.28 / 449.36, rel=1e-3)
+
+
+def test_a_level_of_few_readings_has_students_k(calibrate):
+    x = np.repeat(UP, 3)
+    level = calibrate(standard=x, reading=x + np.tile([-0.1, 0, 0.1], 5))["levels"][0]
+    assert (level["k"], level["U"]) == pytest.approx((4.303, 4.303 * 0.1 / 3**0.5), rel=1e-3)
+
+
+@pytest.mark.parametrize(("mm", "value"), [([0, "", 1, "", 2], 50), ([""] * 5, None)])
+def test_a_row_with_no_displacement_still_counts(calibrate, mm, value):
+    found = calibrate(standard=UP, reading=UP, displacement=mm)
+    assert found["n"] == 5
+    assert (found["stiffness"] and found["stiffness"]["value"]) == pytest.approx(value)
+
+
+def test_errors_as_found_are_held_against_each_levels_own_tolerance(calibrate):
+    rest = '[require]\ntolerance = "1 [%] * max(x, 10 [daN])"'
+    found = calibrate("", rest, standard=CYCLE, reading=np.add(CYCLE, 0.5))
+    assert "As found, the channel was out of tolerance" in found["notes"][-1]
+
+
 def test_segments_follow_a_kink_that_a_line_cannot(calibrate):
     y = np.interp(CYCLE, [0, 25, 100], [90, 60, 0])
     found = calibrate('fit = "segments"\nbreaks = ["250 N"]', standard=CYCLE, reading=y)
@@ -185,6 +209,7 @@ def test_the_example_stand_has_its_stiffness_and_sensitivity():
     found = figures("calibrate", CALIBRATIONS / "load-cell.toml")
     assert found["stiffness"]["value"] == pytest.approx(21_000, rel=2e-3)
     assert [each["least_shown"] for each in found["sensitivity"]] == [0.5, 1]
+    assert [each["at"] for each in found["checks"] if each["name"] == "sensitivity"] == [800, 8000]
     assert found["as_found"]["systematic"] == pytest.approx(3 + 0.006 * 8000, abs=0.5)
     assert found["record"]["due"] == "2027-09-14"
 
@@ -205,14 +230,14 @@ def test_surveyed_points_give_the_angle_in_any_plane(calibrate, tilt, angles):
     assert backwards["fit"]["coefficients"][1] == pytest.approx(10, rel=1e-3)
 
 
-def test_a_table_as_a_spreadsheet_saves_it(tmp_path, caplog):
+def test_a_table_as_a_spreadsheet_saves_it(tmp_path):
     rows = "".join(f"{x / 100:.2f};{x / 50 + 4:.2f}\n".replace(".", ",") for x in CYCLE)
     path = calibration_file(tmp_path)
     write(tmp_path / "pairs.csv", f"Stand 2\n\nStandard (kN);Reading (mA)\n{rows}0,50;\n")
     found = figures("calibrate", path)
     assert (found["reading_unit"], found["n"]) == ("mA", 9)
     assert found["fit"]["coefficients"] == pytest.approx([4, 0.02])
-    assert "left out line 13: a number is missing" in caplog.text
+    assert "left out, 1 in all: 13." in found["notes"][0]
 
 
 LINE = {"x": UP, "y": UP, "z": UP, "reading": UP}
