@@ -40,7 +40,7 @@ class Requirements(Section):
     basic_error: Written | None = None
     sensitivity: Written | None = None
     points: int | None = Field(default=None, ge=1)
-    standard_ratio: float = Field(default=4, gt=0)
+    standard_ratio: float = Field(default=4.0, gt=0)
 
 
 class SensitivityTrial(Section):

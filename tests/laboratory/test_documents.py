@@ -28,20 +28,19 @@ def test_the_manuals_examples_print_what_it_shows(tmp_path, monkeypatch):
         for line in example.splitlines():
             if line.startswith("$ cellwatch"):
                 args = shlex.split(line)[2:]
-                result = cellwatch(*(ROOT / x if x.startswith("config/") else x for x in args))
+                result = cellwatch(*args)
                 assert result.exit_code == 0
                 run.add(args[0])
             else:
                 assert words(line).strip("…") in words(result.stdout)
-    assert run == {"budget", "calibrate", "drift", "survey"}
+    assert run == {"init", "budget", "calibrate", "drift", "survey"}
     pages = [path.read_text("utf-8") for path in tmp_path.glob("*.html")]
     assert ["<svg" in page for page in pages] == [True] * 4
 
 
-def test_the_manual_quotes_the_example_files_as_they_are():
-    budget, calibration, _ = re.findall(r"```toml\n(.*?)```", MANUAL, re.S)
+def test_the_manual_quotes_the_example_budget_as_it_is():
+    (budget,) = re.findall(r"```toml\n(.*?)```", MANUAL, re.S)
     assert budget in (BUDGETS / "duct-area.toml").read_text("utf-8")
-    assert calibration in (CALIBRATIONS / "load-cell.toml").read_text("utf-8")
 
 
 def test_a_printed_calibration_has_what_a_record_must(tmp_path):
