@@ -23,7 +23,7 @@ batches = st.lists(
 )
 
 
-@given(st.sampled_from([2, 15, 16, 17, 48, 61]), batches)
+@given(st.sampled_from([2, 19, 20, 21, 60, 61]), batches)
 def test_statistics_equal_an_exact_recomputation_for_any_gaps_and_spikes(length, batches):
     window, history = Window(length, 1), []
     for gap, values in batches:
@@ -39,7 +39,7 @@ def test_statistics_equal_an_exact_recomputation_for_any_gaps_and_spikes(length,
             assert (summary.low[0], summary.high[0]) == (min(present), max(present))
 
 
-@pytest.mark.parametrize("place", [0, 7, 15, 16, 299, 310])
+@pytest.mark.parametrize("place", [0, 7, 19, 20, 299, 310])
 def test_a_spike_that_has_left_the_window_leaves_no_trace(place):
     clean = np.random.default_rng(0).normal(100, 0.01, place + 301)
     spiked = np.where(np.arange(len(clean)) == place, 9.9e37, clean)
