@@ -9,6 +9,7 @@ import numpy as np
 from acquisition.frames import Flags, Floats
 from config.catalogue import say
 from config.cell import Cell, Point
+from monitors.calibrated import CalibratedRanges
 from monitors.estimates import Estimates, Estimator
 from monitors.linearisation import Linearisation
 from monitors.metrology.gum import GumFigures, combine, random_part, systematic_part
@@ -23,7 +24,7 @@ class ResultChecks:
 
     `figure` is what the cell's gate holds against `limit`: the error limit, or U95. Percentages
     are of `magnitude`, which is |value| from absolute zero. `fed`, `linear` and `causes` are as
-    in `Tangents`.
+    in `Tangents`. The `extrapolated` results have figures, but no proven bias limit.
     """
 
     names: tuple[str, ...]
@@ -40,6 +41,7 @@ class ResultChecks:
     fed: Flags
     linear: Flags
     causes: dict[str, str]
+    extrapolated: tuple[str, ...]
     outcome: Outcome
     _gum: Callable[[], GumFigures]
 
@@ -66,6 +68,7 @@ class Level2:
         self._cell = cell
         self._names = names = tuple(cell.results)
         self._estimator = Estimator(cell)
+        self._ranges = CalibratedRanges(cell)
         self._linearisation = Linearisation(cell, point, names)
         self._factor = np.array([result.unit.factor for result in cell.outputs])
         self._offset = np.array([result.unit.offset for result in cell.outputs])
@@ -107,6 +110,10 @@ class Level2:
         for row in np.flatnonzero(~judgeable) if judgeable.ndim == 1 else ():
             cause = say("results.zero") if magnitude[row] == 0 else say("results.not_finite")
             causes.setdefault(self._names[row], cause)
+        beyond = self._ranges.causes(estimates.value, theta)
+        for place, why in beyond.items():
+            judgeable[place] = False
+            causes.setdefault(self._names[place], why)
         return ResultChecks(
             names=self._names,
             parameters=estimates,
@@ -122,6 +129,7 @@ class Level2:
             fed=tangents.fed,
             linear=tangents.linear,
             causes=causes,
+            extrapolated=tuple(self._names[row] for row in beyond),
             outcome=Outcome.of(figure, limit, tangents.fed & judgeable),
             _gum=gum,
         )

@@ -13,7 +13,7 @@ from monitors.subjects import Check, Finding, SubjectKind
 Look = Literal["drift", "step", "spike", "oscillation", "noise", "unclear"]
 Kind = (
     Look
-    | Literal["frozen", "watch", "offset", "bias", "error_limit", "undefined"]
+    | Literal["frozen", "watch", "offset", "bias", "error_limit", "undefined", "extrapolated"]
     | Literal["waiting", "silent", "clock", "valve", "lost_samples", "no_readings"]
     | Literal["filling", "no_baseline"]
 )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -73,7 +74,10 @@ def advise_on_data(
         yield from advise_on_frozen(assessment, window, watched)
     if unknown and not (troubled or unjudged or frozen.any()):
         first, *rest = unknown
-        yield undefined(first.subject_kind, first.subject, [each.subject for each in rest])
+        advice = undefined(first.subject_kind, first.subject, [each.subject for each in rest])
+        if first.subject_kind == "result" and first.subject in assessment.results.extrapolated:
+            advice = replace(advice, kind="extrapolated", message=say("advice.extrapolated"))
+        yield advice
 
 
 def _sources(assessment: Assessment, troubled: Sequence[str]) -> Iterator[Advice]:
