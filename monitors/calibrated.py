@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from acquisition.frames import Floats
-from config.catalogue import join, say
+from acquisition.frames import Flags, Floats
 from config.cell import Cell
 
 
@@ -11,9 +10,8 @@ class CalibratedRanges:
     """Of each parameter, in SI: what the records of all its probes cover."""
 
     def __init__(self, cell: Cell) -> None:
-        self._cell = cell
         self._low, self._high = np.outer([-np.inf, np.inf], np.ones(len(cell.parameters)))
-        for place, parameter in enumerate(cell.parameters if cell.calibrations else ()):
+        for place, parameter in enumerate(cell.parameters):
             for channel in (cell.channels[column] for column in parameter.columns):
                 if calibration := cell.calibrations.get(channel.name):
                     unit = channel.unit
@@ -21,13 +19,7 @@ class CalibratedRanges:
                     self._low[place] = max(self._low[place], low)
                     self._high[place] = min(self._high[place], high)
 
-    def causes(self, values: Floats, theta: Floats) -> dict[int, str]:
-        """By row, for each result that rests on a parameter outside its range."""
-        if not self._cell.calibrations:
-            return {}
-        resting = (np.abs(theta) > 0) & ((values < self._low) | (values > self._high))
-        causes: dict[int, str] = {}
-        for row in np.flatnonzero(resting.any(axis=1)).tolist():
-            names = join(self._cell.parameters[p].name for p in np.flatnonzero(resting[row]))
-            causes[row] = say("results.extrapolated", names=names)
-        return causes
+    def exceeded(self, values: Floats, theta: Floats) -> Flags:
+        """For each result, the parameters that it rests on and that are outside their ranges."""
+        outside = (values < self._low) | (values > self._high)
+        return (np.abs(theta) > 0) & outside[..., None, :]

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from acquisition.frames import Flags, Floats
-from config.catalogue import say
+from config.catalogue import join, say
 from config.cell import Cell, Point
 from monitors.calibrated import CalibratedRanges
 from monitors.estimates import Estimates, Estimator
@@ -41,7 +41,7 @@ class ResultChecks:
     fed: Flags
     linear: Flags
     causes: dict[str, str]
-    extrapolated: tuple[str, ...]
+    extrapolated: Flags
     outcome: Outcome
     _gum: Callable[[], GumFigures]
 
@@ -105,15 +105,16 @@ class Level2:
             budget = propagate(theta, estimates.s, estimates.dof, estimates.bias)
             figure = gum().u95 if gated_by_gum else budget.error_limit
             limit = np.where(is_absolute, self._absolute_limit, self._limit_pct / 100 * magnitude)
-        judgeable = np.isfinite(figure) & (is_absolute | (magnitude > 0))
+        exceeded = self._ranges.exceeded(estimates.value, theta)
+        extrapolated = np.asarray(exceeded.any(axis=-1))
+        judgeable = np.isfinite(figure) & (is_absolute | (magnitude > 0)) & ~extrapolated
         causes = tangents.causes
         for row in np.flatnonzero(~judgeable) if judgeable.ndim == 1 else ():
             cause = say("results.zero") if magnitude[row] == 0 else say("results.not_finite")
+            if extrapolated[row]:
+                names = (self._cell.parameters[p].name for p in np.flatnonzero(exceeded[row]))
+                cause = say("results.extrapolated", names=join(names))
             causes.setdefault(self._names[row], cause)
-        beyond = self._ranges.causes(estimates.value, theta)
-        for place, why in beyond.items():
-            judgeable[place] = False
-            causes.setdefault(self._names[place], why)
         return ResultChecks(
             names=self._names,
             parameters=estimates,
@@ -129,7 +130,7 @@ class Level2:
             fed=tangents.fed,
             linear=tangents.linear,
             causes=causes,
-            extrapolated=tuple(self._names[row] for row in beyond),
+            extrapolated=extrapolated,
             outcome=Outcome.of(figure, limit, tangents.fed & judgeable),
             _gum=gum,
         )

@@ -75,7 +75,11 @@ def advise_on_data(
     if unknown and not (troubled or unjudged or frozen.any()):
         first, *rest = unknown
         advice = undefined(first.subject_kind, first.subject, [each.subject for each in rest])
-        if first.subject_kind == "result" and first.subject in assessment.results.extrapolated:
+        results = assessment.results
+        if (
+            first.subject_kind == "result"
+            and results.extrapolated[results.names.index(first.subject)]
+        ):
             advice = replace(advice, kind="extrapolated", message=say("advice.extrapolated"))
         yield advice
 

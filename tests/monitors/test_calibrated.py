@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from config.load import load_cell
+from monitors.sweep import windows_every
 from service.report.pretest.prediction import predict
 from tests.laboratory.test_monitoring import NAMED, TABLE, record
 from tests.support.bench import Bench
-from tests.support.cells import baseline_of, write_cell
+from tests.support.cells import baseline_of, frames_of, write_cell
 
 STAND = """
 window = { frame_rate = 10, seconds = 4 }
@@ -38,3 +39,12 @@ def test_a_point_beyond_the_range_is_not_predicted_to_pass(cell):
     values = {"low": 85_000, "high": 85_000}
     result = predict(cell, *cell.points.values(), baseline_of(1, 1), values).budget("").results["F"]
     assert (result["ok"], result["reason"]) == (None, "low is outside its calibrated range")
+
+
+def test_an_export_leaves_the_same_windows_unjudged(tmp_path):
+    record(tmp_path)
+    stand = STAND.replace("if(high < 9000 [daN], low, high)", "low")
+    cell = load_cell(write_cell(tmp_path, stand + NAMED, TABLE))
+    loads = np.repeat([8390, 8410], 200)[:, None] + np.arange(800).reshape(400, 2) % 3 - 1
+    ((ends, stack),) = windows_every(4, cell, [frames_of(cell, loads, 1)], range(401))
+    assert stack.results.outcome.unknown[:, 0].tolist() == [end > 200 for end in ends]

@@ -47,7 +47,8 @@ def test_a_spike_that_has_left_the_window_leaves_no_trace(place):
     push(with_spike, 0, spiked[:-1])
     assert with_spike.summary().s[0] > 1e36
     push(with_spike, len(clean) - 1, spiked[-1:])
-    push(without, 0, clean)
+    push(without, 0, clean[:-1])
+    push(without, len(clean) - 1, clean[-1:])
     assert with_spike.summary().s[0] == without.summary().s[0]
     assert with_spike.summary().s[0] == pytest.approx(statistics.stdev(clean[-300:]), rel=1e-10)
 
