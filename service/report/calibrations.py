@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator, Mapping
 
 from config.calibrated import ChannelCalibration, beyond_range
-from config.catalogue import join
+from config.catalogue import join, say
 from config.cell import Cell
 from config.laboratory.record import StoredRecord
 from monitors.records import Record
@@ -15,7 +15,8 @@ from service.report.words import heads, label, outcome, quantity, symbol
 
 def calibration_blocks(cell: Cell, on: datetime.date) -> Iterator[Block]:
     """Whether a record is overdue is judged `on` that day."""
-    columns = heads("channel record laboratory calibrated due range unit bias_limit check")
+    columns = heads("channel record laboratory calibrated due range unit")
+    columns += [say("calibration.bias_limit"), label("check")]
     if rows := [_row(each, on) for each in cell.calibrations.values()]:
         yield Table(columns, rows, label("calibration_records"))
 
@@ -59,7 +60,7 @@ def _row(calibration: ChannelCalibration, on: datetime.date) -> Row:
         *(record.channel, heading.id, heading.laboratory, str(heading.date)),
         *(due_entry(heading.due, on), _range(record), symbol(record.unit)),
         uncertainty(record.limits.bias_limit),
-        label("no_limit") if record.ok is None else outcome(record.ok),
+        say("laboratory.unjudged") if record.ok is None else outcome(record.ok),
     )
 
 
