@@ -6,7 +6,6 @@ and `tau` frames to a degree of freedom.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import fdtrc, fdtri
 
 from acquisition.frames import Floats
 
@@ -17,6 +16,8 @@ _LEAST_BASELINE_DOF = 10
 
 def significant_ratio(n: ArrayLike, n0: ArrayLike, tau: ArrayLike, chance: float) -> Floats:
     """The S/S0 that a healthy channel exceeds with this chance; 0 if the baseline cannot say."""
+    from scipy.special import fdtri  # slow to load, and the plain rule does without
+
     ratio = np.sqrt(fdtri(_dof(n, tau), _dof(n0, tau), 1 - chance))
     return np.where(_dof(n0, tau) >= _LEAST_BASELINE_DOF, ratio, 0.0)
 
@@ -29,6 +30,8 @@ def false_alarm_rates(
     false_alarm: float | None = None,
 ) -> Floats:
     """Each gating channel's chance of failing one window. No `false_alarm` is the plain rule."""
+    from scipy.special import fdtrc
+
     allowed = (1 + np.asarray(alpha, np.float64)) ** 2
     rates = np.atleast_1d(np.asarray(fdtrc(_dof(n, tau), _dof(n0, tau), allowed), np.float64))
     if false_alarm is None:

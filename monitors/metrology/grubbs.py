@@ -1,11 +1,12 @@
 """Grubbs' two-sided 5 % test for one outlier."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from acquisition.frames import Flags, Floats, Integers
+from monitors.metrology.student import student_t
 from monitors.metrology.summary import Summary
 
 _SIGNIFICANCE = 0.05
@@ -22,11 +23,13 @@ class Outliers:
 
 def critical_g(n: Integers) -> Floats:
     """NaN below three values."""
-    counts = np.unique(n)  # few, and each takes a quantile
-    k = np.where(counts > 2, counts, np.nan)
-    t = stdtrit(k - 2, _SIGNIFICANCE / (2 * k))
-    critical: Floats = (k - 1) / np.sqrt(k) * np.sqrt(t * t / (k - 2 + t * t))
-    return critical[np.searchsorted(counts, n)]
+    counts, places = np.unique(n, return_inverse=True)  # few, and each takes a quantile
+    return np.array([_critical_g(count) for count in counts.tolist()])[places]
+
+
+def _critical_g(n: int) -> float:
+    t = student_t(n - 2, _SIGNIFICANCE / n) if n > 2 else math.nan
+    return (n - 1) * t / math.sqrt(n * (n - 2 + t * t))
 
 
 def find_outliers(series: Summary) -> Outliers:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from acquisition.frames import Floats
 from config.formula import Numbers
+from monitors.metrology.student import student_t
 
 Complexes = NDArray[np.complex128]
 
@@ -77,10 +77,7 @@ def t95(dof: Floats) -> Floats:
     """Student's two-sided 95 % factor at floor ν."""
     # A ν that is whole in exact arithmetic must not lose one to rounding.
     whole = np.floor(dof * (1 + 1e-12))
-    if whole.ndim < 2:
-        return np.asarray(stdtrit(whole, 0.975), np.float64)
-    few, places = np.unique(whole, return_inverse=True)  # windows share most of theirs
-    return np.asarray(stdtrit(few, 0.975), np.float64)[places]
+    return np.array([student_t(nu, 0.05) for nu in whole.ravel().tolist()]).reshape(whole.shape)
 
 
 def welch_satterthwaite(variances: Floats, dof: Floats) -> Floats:

@@ -3,8 +3,7 @@
 from tests.support.cells import REFERENCE
 from tests.support.processes import run
 
-NEVER_FOR_A_CHECK = {"pint", "pyarrow", "fastapi", "zmq", "aiomqtt", "apprise", "openpyxl"}
-NEVER_FOR_A_CHECK |= {"scipy.fft", "scipy.optimize", "scipy.stats", "scipy.linalg", "scipy.sparse"}
+NEVER_FOR_A_CHECK = {"pint", "pyarrow", "fastapi", "zmq", "aiomqtt", "apprise", "openpyxl", "scipy"}
 
 
 def imported_by(*args):
@@ -16,7 +15,7 @@ def imported_by(*args):
 def test_help_imports_nothing_heavy():
     modules = imported_by("--help")
     assert "typer" in modules
-    assert not modules & (NEVER_FOR_A_CHECK | {"numpy", "scipy", "pydantic"})
+    assert not modules & (NEVER_FOR_A_CHECK | {"numpy", "pydantic"})
 
 
 def test_check_imports_only_what_it_uses():

@@ -1,6 +1,7 @@
 import GTC
 import numpy as np
 import pytest
+from scipy import stats
 
 from monitors.metrology.propagation import (
     complex_steps,
@@ -9,6 +10,7 @@ from monitors.metrology.propagation import (
     sensitivities,
     t95,
 )
+from monitors.metrology.student import student_t
 from monitors.models.atmosphere import standard_atmosphere
 
 
@@ -26,6 +28,14 @@ def test_s_b_and_dof_agree_with_gtc(seed):
     systematic = model([GTC.ureal(*each) for each in zip(x, b, strict=True)], GTC.sqrt)
     found = (budget.s[0], budget.dof[0], budget.b[0])
     assert found == pytest.approx((random.u, random.df, systematic.u), rel=1e-10)
+
+
+def test_students_t_is_scipys_at_the_levels_of_t95_and_of_grubbs_test():
+    for dof in (*range(1, 700), *np.round(np.geomspace(700, 1e15, 40)).tolist(), np.inf):
+        tails = np.array([0.05, 0.05 / (min(dof, 1e7) + 2)])
+        found = [student_t(dof, each) for each in tails.tolist()]
+        assert found == pytest.approx(stats.t.isf(tails / 2, dof), rel=1e-11)
+    assert np.isnan([student_t(0, 0.05), student_t(np.nan, 0.05)]).all()
 
 
 def test_t95_is_the_printed_table_at_the_whole_dof_below():
