@@ -2,8 +2,9 @@ from dataclasses import astuple
 
 import pytest
 
-from config.common_units import COMMON_UNITS
-from config.units import UnitError, parse_quantity, parse_unit, resolve_with_pint
+from config.units import UnitError, parse_quantity, parse_unit
+from config.units.common import COMMON_UNITS
+from config.units.spelling import resolve_with_pint
 
 
 # Conversion factors from NIST Special Publication 811.
@@ -71,7 +72,7 @@ def test_a_doubtful_number_is_refused(written):
 
 @pytest.mark.parametrize("text", COMMON_UNITS)
 def test_a_common_unit_is_as_pint_has_it(text):
-    assert astuple(parse_unit(text))[:4] == astuple(resolve_with_pint(text, text))[:4]
+    assert astuple(parse_unit(text))[1:4] == resolve_with_pint(text, text)
 
 
 @pytest.mark.parametrize("text", ["dB", "dBm", "Np"])
