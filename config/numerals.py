@@ -34,6 +34,7 @@ _GROUPED = re.compile(
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
 _FEWEST_TO_COMPARE = 20
 _OTHER = {".": ",", ",": "."}
+_ALL_ONES = str.maketrans("23456789", "11111111")
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
@@ -103,7 +104,7 @@ def spell(number: float) -> str:
 
 def find_notations(columns: Sequence[Iterable[str]], separator: str) -> list[Notation]:
     """A column goes by the marks that its own numbers prove, and failing that by the file's."""
-    proofs = [{mark for cell in cells if (mark := _proven_decimal(cell))} for cells in columns]
+    proofs = [set(filter(None, map(_proven_decimal, _patterns(cells)))) for cells in columns]
     overall = set().union(*proofs)
     if not overall and separator == ";":  # as those write whose point parts thousands
         fallback = Notation(None)
@@ -113,6 +114,11 @@ def find_notations(columns: Sequence[Iterable[str]], separator: str) -> list[Not
         fallback = Notation(None if "." in overall else ",")
     by_count = {0: fallback, 2: Notation(None)}
     return [by_count.get(len(marks)) or Notation.with_decimal(min(marks)) for marks in proofs]
+
+
+def _patterns(cells: Iterable[str]) -> set[str]:
+    """Far fewer than the cells, with the same marks: of a digit, only a leading zero matters."""
+    return set("\0".join(cells).translate(_ALL_ONES).split("\0"))
 
 
 def _proven_decimal(text: str) -> str | None:

@@ -50,6 +50,7 @@ _RESPELLINGS = (
     (re.compile(rf"(\d\d?:[\d:.,]+(?: [ap]m)?) ({DATE})", re.I), r"\2 \1"),
     (re.compile(r"\d+ days? (.*)"), r"\1"),
 )
+_COULD_BE_STAMP = re.compile(r"\d\D+\d|\d{14}")
 _EPOCH = date(1970, 1, 1)
 
 
@@ -71,6 +72,8 @@ class Stamp:
 
 
 def parse_stamp(text: str) -> Stamp | None:
+    if not _COULD_BE_STAMP.search(text):
+        return None
     respelled = (found.expand(to) for form, to in _RESPELLINGS if (found := form.fullmatch(text)))
     match = _STAMP.fullmatch(text) or _STAMP.fullmatch(next(respelled, "").strip())
     if not match or not (match["date"] or match["a"]):

@@ -3,9 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from itertools import islice
 
 import numpy as np
@@ -30,6 +30,7 @@ from config.stamps import COMPACT, parse_stamp
 MOST_COLUMNS = 16_384
 BLOCK_CELLS = 250_000
 
+_MOST_KINDS = 2**15
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -51,6 +52,8 @@ class Table(ABC):
         self.assumed: list[str] = []
         self._left_out: dict[str, tuple[int, int]] = {}
         self._missing = MISSING_WORDS | {word.strip().lower() for word in options.missing}
+        # Finding the layout asks about each of the first cells several times.
+        self.kind_of = lru_cache(_MOST_KINDS)(partial(_kind_of, self._missing))
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -90,13 +93,6 @@ class Table(ABC):
         marks = [Notation(".", ",").parse(word) for word in self.options.missing if is_number(word)]
         values[(np.abs(values) > SENTINEL_FLOOR) | is_among(values, marks)] = np.nan
         return values
-
-    def kind_of(self, cell: str) -> Kind:
-        if cell.lower() in self._missing:
-            return "empty"
-        if is_number(cell) and not COMPACT.fullmatch(cell):
-            return "number"
-        return "stamp" if parse_stamp(cell) else "text"
 
     def named(self, name: str) -> list[Column]:
         """The columns spelled so, or failing that, so but for case and spacing."""
@@ -176,6 +172,8 @@ class Table(ABC):
             heading = without_controls(from_text(written[:LONGEST_HEADING])).strip()
             name, unit = split_unit(heading)
             below = units[index] if index < len(units) else ""
+            if unit and below == "-":
+                below = ""
             if unit and below and fold(unit) != fold(below):
                 name, unit = heading, None
             kind = self._commonest_kind(cells[index])
@@ -183,7 +181,7 @@ class Table(ABC):
         numeric = [column.notation for column in self.columns if column.kind == "number"]
         if any(notation.decimal == "," for notation in numeric):
             self.assumed.append("decimal commas")
-        elif any("," in cell and is_number(cell) for column in cells for cell in column):
+        elif any(is_number(cell) for column in cells for cell in column if "," in cell):
             self.assumed.append("commas part thousands")
 
     def _commonest_kind(self, cells: Sequence[str]) -> Kind:
@@ -195,6 +193,14 @@ class Table(ABC):
     def _require_width(self, line: int | None, width: int) -> None:
         if width > MOST_COLUMNS:
             raise self.error(line, None, f"{width} columns are over the limit of {MOST_COLUMNS}.")
+
+
+def _kind_of(missing: Collection[str], cell: str) -> Kind:
+    if cell.lower() in missing:
+        return "empty"
+    if is_number(cell) and not COMPACT.fullmatch(cell):
+        return "number"
+    return "stamp" if parse_stamp(cell) else "text"
 
 
 def as_text(name: str) -> str:

@@ -1,5 +1,6 @@
 """The `cellwatch` entry point."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -21,3 +22,5 @@ def main() -> None:
         run()
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()  # or Python would search all that it imported for garbage as it leaves

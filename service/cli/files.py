@@ -83,7 +83,11 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")] = Path(),
     *,
     example: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Copy an example. Default: altitude.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Copy an example: altitude (the default), turbojet, nozzle-rig or laboratory.",
+        ),
     ] = None,
     data: Annotated[
         Path | None, typer.Option("--from", metavar="FILE", help="Take a data file's columns.")

@@ -58,7 +58,10 @@ def _options(
     ] = None,
     column: Annotated[
         list[str] | None,
-        typer.Option(metavar="CHANNEL=COLUMN", help="Read a channel from this column."),
+        typer.Option(
+            metavar="NAME=COLUMN",
+            help="Read a channel, or a calibration's standard or reading, from this column.",
+        ),
     ] = None,
     corrected: Annotated[
         bool, typer.Option("--corrected", help="The calibration records have been applied already.")
