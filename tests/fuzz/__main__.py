@@ -11,10 +11,11 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["acquisition", "config", "service"]):
-    from tests.fuzz import files, messages
-
-SEEDS = files.SEEDS | messages.SEEDS
+with atheris.instrument_imports(include=["acquisition", "config", "nptdms", "service"]):
+    import config.formats.parquet
+    import config.formats.tdms
+    import config.formats.workbook  # noqa: F401
+    from tests.fuzz.targets import SEEDS
 
 
 def fuzz(target, seconds):

@@ -2,9 +2,7 @@
 
 import pytest
 
-from tests.fuzz import files, messages
-
-SEEDS = files.SEEDS | messages.SEEDS
+from tests.fuzz.targets import SEEDS
 
 
 @pytest.mark.parametrize("target", SEEDS)
