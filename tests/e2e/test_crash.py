@@ -32,12 +32,17 @@ def shift(start, tmp_path):
 
 
 def direct_until_killed(shift, rng):
-    """Gives who signed each answered command, and the last frame shown before one of them."""
-    answered, safe, pause = [], None, rng.choice([0, 0.1, 1.5])
+    """Gives who signed each answered command, the last frame shown before one, and the time."""
+
+    def kill():
+        shift.service.process.kill()
+        killed.append(time.time())
+
+    answered, killed, safe, pause = [], [], None, rng.choice([0, 0.1, 1.5])
     url = f"{shift.service.url}/api/v1"
     shift.service.state_where(lambda state: state["window"]["frames"])
     shift.post("/alarms/silence").raise_for_status()  # so that there is a stored frame
-    killing = threading.Timer(rng.uniform(0.3, 3), shift.service.process.kill)
+    killing = threading.Timer(rng.uniform(0.3, 3), kill)
     killing.start()
     with suppress(httpx2.TransportError):
         while True:
@@ -50,14 +55,14 @@ def direct_until_killed(shift, rng):
                 answered, safe = [*answered, who], shown
             killing.join(rng.uniform(0, pause))
     shift.service.process.wait()
-    return answered, safe
+    killing.join()
+    return answered, safe, killed[0]
 
 
 def crash(shift, rng, *flags):
     """Gives the seconds of data from the last stored frame to the kill."""
     shift.serve(*flags)
-    answered, safe = direct_until_killed(shift, rng)
-    killed = time.time()
+    answered, safe, killed = direct_until_killed(shift, rng)
     with open_run(shift.runs) as stored:
         assert set(answered) <= {command.who.split(" (")[0] for _, command in stored.commands()}
         last = stored.frame_span()[-1] / RATE
