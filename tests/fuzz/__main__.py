@@ -15,6 +15,7 @@ with atheris.instrument_imports(include=["acquisition", "config", "nptdms", "ser
     import config.formats.parquet
     import config.formats.tdms
     import config.formats.workbook  # noqa: F401
+    from config.units import parse_unit
     from tests.fuzz.targets import SEEDS
 
 
@@ -24,6 +25,7 @@ def fuzz(target, seconds):
     for number, seed in enumerate(SEEDS[target]):
         target(seed)  # so that what it imports is not put down to an input
         (corpus / f"seed-{number}").write_bytes(seed)
+    parse_unit("furlong")  # nor the loading of pint, which a rare unit sets off
     logging.disable()
     warnings.simplefilter("error")
     limits = [f"-max_total_time={seconds}", "-timeout=20", "-rss_limit_mb=2048", "-max_len=8192"]

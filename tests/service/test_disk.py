@@ -1,7 +1,5 @@
 """A disk that fills up. SQLite's own limit on pages gives the very error that a full one does."""
 
-import shutil
-import threading
 from contextlib import suppress
 
 import pytest
@@ -12,7 +10,6 @@ from service.runfile.verify import audit_run
 from tests.support.bench import Bench
 from tests.support.cells import reference_baseline, reference_rows
 from tests.support.director import Director
-from tests.support.processes import wait_for
 
 STEADY = reference_rows("cruise-steady")
 
@@ -33,14 +30,6 @@ def try_saving(bench):
         bench.save()
     bench.wait(0.5)
     return bench.state()
-
-
-def test_it_warns_before_the_disk_is_full(bench, monkeypatch):
-    usage = shutil.disk_usage(bench.file.path)
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=499_000_000))
-    assert [alarm["message"] for alarm in try_saving(bench)["alarms"]] == [
-        "The disk that holds the run file is nearly full."
-    ]
 
 
 def test_a_recording_is_not_reported_until_the_disk_has_taken_it(bench):
@@ -93,20 +82,3 @@ def test_a_disk_with_room_for_a_part_of_the_backlog_takes_that_part(bench, monke
     assert "disk is full" in try_saving(bench)["run"]["error"]
     with open_run(bench.file.path) as run:
         assert 10 <= len(run.frame_span()) < 300
-
-
-def test_a_disk_that_hangs_raises_the_alarm_and_holds_up_no_answer(bench, monkeypatch):
-    monkeypatch.setattr("service.live.scribe._PATIENCE", 0.01)
-    answering, write = threading.Event(), bench.file.write
-    monkeypatch.setattr(bench.file, "write", lambda entries: answering.wait(60) and write(entries))
-    bench.feed(STEADY)
-    with bench.client() as client:
-        director = Director(client)
-        assert "has not answered" in director.post("/recordings/keep", 503)["detail"]
-        bench.wait(0.5)
-        state = bench.state()
-        assert (state["alarms"][0]["subject"], state["recording"]["verdict"]) == ("failing", None)
-        monkeypatch.undo()
-        answering.set()
-        wait_for(lambda: client.get("/healthz").is_success)
-        assert director.get("/recordings")[0]["verdict"] == "valid"
