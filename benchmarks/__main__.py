@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.rig.results import HEADING
 
 COMPARISONS = ("window", "propagation", "cpu", "zeromq", "mqtt", "latency", "export")
-FIGURES = ("scaling", "memory", "startup")
+FIGURES = ("scaling", "memory", "startup", "page")
 
 
 def main() -> None:

@@ -39,11 +39,13 @@ export function draw(element, seconds, rangemode, traces) {
     gridcolor: resolve("--track"),
     zeroline: false,
     ticklabelstandoff: Math.round(size / 2),
+    // Or Plotly would measure each new label, and keep up to 10 000 of those measurements.
+    ticklabeloverflow: "allow",
   };
   const layout = {
     width: element.clientWidth,
     height: element.clientHeight,
-    margin: { l: 5 * size, r: 1.5 * size, t: size / 2, b: 2.2 * size },
+    margin: { l: 5 * size, r: 1.5 * size, t: 0.75 * size, b: 2.2 * size },
     font: { family: style.fontFamily, size, color: resolve("--muted") },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",

@@ -23,6 +23,7 @@ _OFFLINE = [
 class Wall:
     def __init__(self, url, profile):
         options = ["--headless", "--no-sandbox", "--window-size=1920,1080", *QUIET, *_OFFLINE]
+        options += ["--autoplay-policy=no-user-gesture-required"]  # so that alarms sound
         options += ["--remote-debugging-port=0", f"--user-data-dir={profile}"]
         self._process = subprocess.Popen([chromium(), *options, url], stderr=subprocess.DEVNULL)
         self._url, self._port = url, profile / "DevToolsActivePort"
