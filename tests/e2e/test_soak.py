@@ -18,6 +18,7 @@ from tests.e2e.stand import Stand
 from tests.e2e.wall import Wall
 from tests.support.cells import CELL_TEXT, TABLE_TEXT, edited, reference_with
 from tests.support.messages import T0
+from tests.support.processes import wait_for
 
 pytestmark = pytest.mark.soak
 
@@ -25,6 +26,15 @@ HOURS = float(os.environ.get("SOAK_HOURS", 8))
 SEED_HOURS = float(os.environ.get("SOAK_SEED_HOURS", 1))
 SIGNIFICANT = {"alpha = 0.1": 'alpha = 0.1\nrule = "significant"'}
 STEP, RECORD_EVERY = 10, 300  # s
+# What the page leaks, it leaks by the drawing, and a simulated hour is only a minute of its time.
+# So it paints every state that comes, and plots another row five times as often as it would.
+HURRY = """
+    const rows = document.getElementsByClassName("gauge"), react = Plotly.react;
+    var turn = 0, charts = 0;
+    Plotly.react = (...drawing) => (charts++, react(...drawing));
+    setInterval(() => rows[turn++ % rows.length].click(), 200);
+    setInterval(() => document.dispatchEvent(new Event("repaint")), 50);"""
+VERDICT = "document.getElementById('verdict').textContent"
 
 
 def play(stand, rig, tour, until):
@@ -48,20 +58,28 @@ def test_memory_stays_level_through_a_test_with_faults(start, tmp_path):
         Wall(stand.url, tmp_path / "browser") as wall,
     ):
         rig = Rig(stand.cell, stand.cell.point("cruise"), epoch=T0)
-        tour, sizes = Tour(rig, start=130), []
+        tour, sizes, charts = Tour(rig, start=130), [], []
         service = psutil.Process(stand.service.process.pid)
         stand.post("/point", point="cruise")
         stand.post("/baselines/capture", seconds=120)
         play(stand, rig, tour, 150)
         stand.post("/baselines/draft/accept")
+        wait_for(lambda: wall.evaluate("Boolean(window.Plotly)"))
+        wall.evaluate(HURRY)
         for eighth in range(1, 9):
             play(stand, rig, tour, eighth * HOURS * 450)
-            sizes.append((service.memory_info().rss / 1e6, wall.megabytes()))
-            print("{:.2f} h: service {:.1f} MB, page {:.1f} MB".format(rig.time / 3600, *sizes[-1]))
-            assert wall.text("verdict") in ("valid", "invalid", "incomplete")
+            resident, (page, code) = service.memory_info().rss / 1e6, wall.megabytes()
+            sizes.append((resident, page))
+            charts.append(wall.evaluate("charts"))
+            print(
+                f"{rig.time / 3600:.2f} h: service {resident:.1f} MB, page {page:.1f} MB "
+                f"with {code:.1f} MB of compiled code, after {charts[-1]} charts"
+            )
+            wait_for(lambda: wall.evaluate(VERDICT) in ("valid", "invalid", "incomplete"))
     with open_run(tmp_path / "runs") as stored:
         results = Counter(each.verdict for each in stored.recordings())
         print(f"{len(stored.frame_span())} frames, {len(stored.alarms())} alarms, {results}")
+    assert charts[-1] > charts[-2] > 0
     assert results["valid"]
     assert results["invalid"]
     for first, last in zip(sizes[0], sizes[-1], strict=True):

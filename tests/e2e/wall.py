@@ -7,6 +7,7 @@ import json
 import subprocess
 
 import httpx2
+import numpy as np
 from websockets.sync.client import connect
 
 from tests.e2e.conftest import QUIET, chromium
@@ -35,20 +36,35 @@ class Wall:
         self._process.terminate()
         self._process.wait()
 
-    def text(self, element):
-        script = f"document.getElementById({element!r}).textContent"
-        return self._ask("Runtime.evaluate", expression=script)["result"]["value"]
+    def evaluate(self, script):
+        *_, answer = self._ask("Runtime.evaluate", expression=script)
+        return answer["result"]["result"].get("value")
 
     def megabytes(self):
-        """The page's heaps and buffers, once their garbage is collected."""
-        self._ask("HeapProfiler.collectGarbage")
-        heap = self._ask("Runtime.getHeapUsage")
-        return (heap["usedSize"] + heap["embedderHeapUsedSize"] + heap["backingStorageSize"]) / 1e6
+        """All that a heap snapshot finds alive, and how much of that is compiled code.
+
+        The heaps' own counters would include whatever garbage came since the last collection.
+        """
+        *events, _ = self._ask("HeapProfiler.takeHeapSnapshot")
+        heap = json.loads("".join(each["params"].get("chunk", "") for each in events))
+        meta = heap["snapshot"]["meta"]
+        fields = meta["node_fields"]
+        nodes = dict(zip(fields, np.reshape(heap["nodes"], (-1, len(fields))).T, strict=True))
+        is_code = nodes["type"] == meta["node_types"][0].index("code")
+        return nodes["self_size"].sum() / 1e6, nodes["self_size"][is_code].sum() / 1e6
 
     def _ask(self, method, **params):
+        """The events that come of it, and last its answer."""
         port = wait_for(lambda: self._port.exists() and self._port.read_text().split())[0]
-        targets = httpx2.get(f"http://127.0.0.1:{port}/json", trust_env=False).json()
-        (page,) = (each for each in targets if each["url"].startswith(self._url))
-        with connect(page["webSocketDebuggerUrl"], proxy=None) as debugger:
+
+        def pages():
+            targets = httpx2.get(f"http://127.0.0.1:{port}/json", trust_env=False, timeout=60)
+            return [each for each in targets.json() if each["url"].startswith(self._url)]
+
+        (page,) = wait_for(pages)
+        with connect(page["webSocketDebuggerUrl"], proxy=None, max_size=None) as debugger:
             debugger.send(json.dumps({"id": 1, "method": method, "params": params}))
-            return json.loads(debugger.recv(60))["result"]
+            heard = [json.loads(debugger.recv(300))]
+            while "id" not in heard[-1]:
+                heard.append(json.loads(debugger.recv(300)))
+            return heard
