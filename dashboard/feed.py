@@ -10,7 +10,7 @@ from fastapi import WebSocket, WebSocketDisconnect
 from config.catalogue import Language
 from config.catalogue.encoding import to_json
 from dashboard.focus import Focus, Picker
-from dashboard.port import Service
+from dashboard.port import Service, View
 from dashboard.state import state_record
 from monitors.alarms import Alarm
 from monitors.journal import alarm_record
@@ -30,22 +30,22 @@ class Feed:
         self.clients = 0
         self._service = service
         self._picker = Picker(service.station.cell)
-        self._revision: int | None = None
-        self._json: dict[tuple[Language, Focus | None], str] = {}
+        self._seen: tuple[int, View] | None = None
+        self._json: dict[tuple[Language, Focus | None, bool], str] = {}
         self._alarms: dict[Language, tuple[tuple[Alarm, ...], msgspec.Raw]] = {}
 
-    def state_json(self, language: Language = "en", focus: Focus | None = None) -> str:
+    def state_json(
+        self, language: Language = "en", focus: Focus | None = None, *, with_alarms: bool = True
+    ) -> str:
         """Serialised when first asked for, and then once for all clients that want the same."""
-        station = self._service.station
-        if self._revision != station.revision:
-            self._json, self._revision = {}, station.revision
-        if (language, focus) not in self._json:
-            view = station.view()
+        view = self._view()
+        if (key := (language, focus, with_alarms)) not in self._json:
             columns = self._picker.columns(focus, view.snapshot.assessment) if focus else None
             state = state_record(self._service, view, columns)
-            state["alarms"] = self._alarms_json(view.snapshot.alarms, language)
-            self._json[language, focus] = to_json(state, language)
-        return self._json[language, focus]
+            if with_alarms:
+                state["alarms"] = self._alarms_json(view.snapshot.alarms, language)
+            self._json[key] = to_json(state, language)
+        return self._json[key]
 
     async def serve(self, client: WebSocket, language: Language) -> None:
         """A client sets its focus in the query, and changes it with a message."""
@@ -73,14 +73,24 @@ class Feed:
 
     async def _send(self, client: WebSocket, wish: _Wish) -> None:
         """Nothing queues: a client that stalls gets the newest state when it reads again."""
-        station = self._service.station
+        station, told = self._service.station, None
         # Starlette raises RuntimeError for a send that crosses with the closing handshake.
         with suppress(WebSocketDisconnect, RuntimeError):
             while True:
-                revision = station.revision
-                await client.send_text(self.state_json(wish.language, wish.focus))
+                revision, alarms = station.revision, self._view().snapshot.alarms
+                # A flood's alarms would be most of every message.
+                with_alarms, told = wish.focus is None or alarms != told, alarms
+                await client.send_text(
+                    self.state_json(wish.language, wish.focus, with_alarms=with_alarms)
+                )
                 await asyncio.sleep(_SHORTEST_INTERVAL)
                 await station.wait_beyond(revision)
+
+    def _view(self) -> View:
+        station = self._service.station
+        if self._seen is None or self._seen[0] != station.revision:
+            self._seen, self._json = (station.revision, station.view()), {}
+        return self._seen[1]
 
     def _alarms_json(self, alarms: tuple[Alarm, ...], language: Language) -> msgspec.Raw:
         """They seldom change, and in a flood there may be thousands."""

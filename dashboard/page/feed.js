@@ -23,7 +23,7 @@ export function focusOn(wanted) {
 }
 
 /**
- * Keeps one subscription for good. Every message is a whole state, so nothing needs catching up.
+ * Keeps one subscription for good. Its first message is a whole state, so nothing needs catching up.
  * @param {(cell: Cell, state: State) => void} onState
  */
 export async function subscribe(onState) {
@@ -61,11 +61,15 @@ function listen(lang, onState) {
       resolve();
     };
     let silence = setTimeout(end, GIVE_UP_MS);
+    /** @type {State["alarms"]} which are sent only when they change */
+    let alarms = [];
     socket.onclose = end;
     socket.onmessage = (event) => {
       clearTimeout(silence);
       silence = setTimeout(end, GIVE_UP_MS);
-      onState(JSON.parse(event.data));
+      const state = JSON.parse(event.data);
+      alarms = state.alarms ??= alarms;
+      onState(state);
       if (language() !== lang) end();
     };
   });

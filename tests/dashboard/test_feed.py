@@ -36,6 +36,23 @@ def test_a_client_gets_the_channels_that_it_shows_and_every_alarm(bench):
     assert (len(whole["channels"]), len(whole["reasons"])) == (2000, 1000)
 
 
+def test_a_client_with_a_focus_gets_the_alarms_only_when_they_change(bench):
+    with (
+        bench.client() as client,
+        client.websocket_connect(f"{LIVE}?channels=0") as focused,
+        client.websocket_connect(LIVE) as whole,
+    ):
+        assert all(alarm["sounding"] for alarm in focused.receive_json()["alarms"])
+        whole.receive_json()
+        client.post("/api/v1/standby", json={"standby": False})
+        assert "alarms" not in focused.receive_json()
+        assert len(whole.receive_json()["alarms"]) == 1000
+        client.post("/api/v1/alarms/silence")
+        while "alarms" not in (state := focused.receive_json()):
+            pass
+    assert [alarm["sounding"] for alarm in state["alarms"]] == [False] * 1000
+
+
 def test_a_focus_that_makes_no_sense_closes_the_socket_with_a_reason(bench):
     with bench.client() as client, client.websocket_connect(f"{LIVE}?channels=-1") as socket:
         with pytest.raises(WebSocketDisconnect) as closed:
