@@ -2,7 +2,18 @@
 
 /** @import {Figure} from "./types.js" */
 
+import { byId } from "./dom.js";
+
 /** @typedef {{react(element: HTMLElement, traces: object[], layout: object, config: object): Promise<unknown>}} Plotly */
+
+/** @type {Map<HTMLElement, () => void>} each chart's last drawing */
+const drawings = new Map();
+
+// The library is large and loads on its own, so that the verdict never waits for it.
+byId("plotly").addEventListener("load", () => drawings.forEach((redraw) => redraw()));
+const sizes = new ResizeObserver((changes) => {
+  for (const { target } of changes) drawings.get(/** @type {HTMLElement} */ (target))?.();
+});
 
 /**
  * Time is counted back from the newest frame, so no clock has to be right.
@@ -32,7 +43,10 @@ export function line(times, values, colour, width, dash = "solid") {
  * @param {object[]} traces
  */
 export function draw(element, seconds, rangemode, traces) {
+  drawings.set(element, () => draw(element, seconds, rangemode, traces));
+  sizes.observe(element);
   const plotly = /** @type {{Plotly?: Plotly}} */ (globalThis).Plotly;
+  if (!plotly || !element.clientWidth) return;
   const style = getComputedStyle(element);
   const size = 0.8 * parseFloat(style.fontSize);
   const axis = {
@@ -53,8 +67,7 @@ export function draw(element, seconds, rangemode, traces) {
     xaxis: { ...axis, range: [-seconds, 0], ticksuffix: " s", nticks: 4, tickangle: 0 },
     yaxis: { ...axis, rangemode, tickformat: ".7~r", nticks: 6 },
   };
-  // The library is large and loads on its own, so that the verdict never waits for it.
-  void plotly?.react(element, traces, layout, { staticPlot: true });
+  void plotly.react(element, traces, layout, { staticPlot: true });
 }
 
 /**

@@ -122,5 +122,10 @@ export function keepingFocus(update) {
   const focused = document.activeElement;
   const isUsable =
     focused?.checkVisibility({ visibilityProperty: true }) && !focused.matches("body, :disabled");
-  if (panel && !isUsable) Object.assign(panel, { tabIndex: -1 }).focus({ preventScroll: true });
+  if (panel && !isUsable) takeFocus(panel);
+}
+
+/** @param {HTMLElement} element which need not be a control */
+export function takeFocus(element) {
+  Object.assign(element, { tabIndex: -1 }).focus({ preventScroll: true });
 }

@@ -9,6 +9,10 @@ const SYMBOLS = new Map([
   ["degR", "°R"],
 ]);
 
+const CLOCK = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium" });
+// Sweden writes dates as ISO 8601 does, which nobody misreads.
+const CALENDAR = new Intl.DateTimeFormat("sv-SE", { dateStyle: "short", timeStyle: "medium" });
+
 /** @param {string} unit */
 export function unitSymbol(unit) {
   return SYMBOLS.get(unit) ?? unit.replaceAll("*", "·").replace("^2", "²").replace("^3", "³");
@@ -51,15 +55,24 @@ export function duration(seconds) {
   return seconds < 120 ? `${Math.floor(seconds)} s` : `${Math.floor(seconds / 60)} min`;
 }
 
+/**
+ * A source's clock may give a time that no date can hold.
+ * @param {Intl.DateTimeFormat} form
+ * @param {Figure} unixSeconds
+ */
+function timeIn(form, unixSeconds) {
+  const date = new Date(1000 * (unixSeconds ?? NaN));
+  return Number.isNaN(date.getTime()) ? DASH : form.format(date);
+}
+
 /** @param {Figure} unixSeconds */
 export function clockTime(unixSeconds) {
-  return unixSeconds === null ? DASH : new Date(unixSeconds * 1000).toLocaleTimeString("en-GB");
+  return timeIn(CLOCK, unixSeconds);
 }
 
 /** @param {Figure} unixSeconds */
 export function dateTime(unixSeconds) {
-  // Sweden writes dates as ISO 8601 does, which nobody misreads.
-  return unixSeconds === null ? DASH : new Date(unixSeconds * 1000).toLocaleString("sv-SE");
+  return timeIn(CALENDAR, unixSeconds);
 }
 
 /**

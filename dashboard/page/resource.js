@@ -11,11 +11,11 @@ const RETRY_MS = 3000;
 export class Resource {
   /** Why the last reading failed, if it did. */
   error = "";
+  isLoading = false;
   /** @type {Value | null} */
   #value = null;
   #path = "";
   #key = "";
-  #isLoading = false;
 
   /**
    * What is in hand for this path, which may be of an earlier version.
@@ -25,7 +25,7 @@ export class Resource {
    */
   read(path, version, query) {
     const key = JSON.stringify([path, version, query, language()]);
-    if (key !== this.#key && !this.#isLoading) void this.#load(path, key, query);
+    if (key !== this.#key && !this.isLoading) void this.#load(path, key, query);
     return path === this.#path ? this.#value : null;
   }
 
@@ -35,14 +35,14 @@ export class Resource {
    * @param {import("./api.js").Query} [query]
    */
   async #load(path, key, query) {
-    this.#isLoading = true;
+    this.isLoading = true;
     try {
       [this.#value, this.error] = [await get(path, query), ""];
     } catch (error) {
       [this.#value, this.error] = [null, /** @type {Error} */ (error).message];
       setTimeout(() => (this.#key = ""), RETRY_MS);
     }
-    [this.#path, this.#key, this.#isLoading] = [path, key, false];
+    [this.#path, this.#key, this.isLoading] = [path, key, false];
     repaint();
   }
 }

@@ -2,8 +2,10 @@
 
 /** @import {Child} from "./dom.js" */
 import { attempt } from "./api.js";
-import { h } from "./dom.js";
+import { h, takeFocus } from "./dom.js";
 import { t } from "./text.js";
+
+const FIRST_ROWS = 50;
 
 /**
  * It takes no second click while its work runs, and shows why if that fails.
@@ -43,6 +45,7 @@ export function scrolling(...children) {
 
 /**
  * A column is a label's key, with a leading # if it holds figures. "" is a column of controls.
+ * Thousands of rows take long to lay out, so all but the first wait until they are asked for.
  * @param {string[]} columns
  * @param {Child[][]} rows
  */
@@ -51,10 +54,20 @@ export function table(columns, rows) {
   const headers = columns.map((key, place) =>
     key ? h("th", kind(place), t(key.replace("#", ""))) : h("td"),
   );
-  const body = rows.map((row) =>
-    h("tr", {}, ...row.map((cell, place) => h("td", kind(place), cell))),
-  );
-  return h("table", {}, h("thead", {}, h("tr", {}, ...headers)), h("tbody", {}, ...body));
+  const tableRow = (/** @type {Child[]} */ row) =>
+    h("tr", {}, ...row.map((cell, place) => h("td", kind(place), cell)));
+  const body = h("tbody", {}, ...rows.slice(0, FIRST_ROWS).map(tableRow));
+  if (rows.length > FIRST_ROWS) {
+    const showAll = () => {
+      for (const row of rows.slice(FIRST_ROWS)) body.append(tableRow(row));
+      takeFocus(body.rows[FIRST_ROWS + 1] ?? body);
+      offer.remove();
+    };
+    const all = button(t("show_all", { count: rows.length }), showAll, "link");
+    const offer = h("tr", {}, h("td", { colSpan: columns.length }, all));
+    body.append(offer);
+  }
+  return h("table", {}, h("thead", {}, h("tr", {}, ...headers)), body);
 }
 
 /** @param {[string, Child][]} pairs a label's key, and its value */

@@ -13,7 +13,6 @@ import { button, choice, empty, field, scrolling, table, whileBusy } from "../wi
 const ORDER = ["unacknowledged", "returned", "acknowledged", "shelved"];
 const SHELVING_MINUTES = [5, 15, 30, 60, 240];
 const MOST_SHOWN = 100;
-const MOST_HISTORY = 500;
 
 /** @type {Set<number>} */
 const opened = new Set();
@@ -159,7 +158,6 @@ async function showHistory() {
   /** @type {AlarmStep[]} */
   const steps = await get("/alarms/history");
   const rows = steps
-    .slice(-MOST_HISTORY)
     .reverse()
     .map(({ when, id, message, step, who, shelving }) => [
       dateTime(when),

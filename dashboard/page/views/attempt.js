@@ -23,7 +23,7 @@ const stored = new Resource();
  * @param {Recording | undefined} recording
  */
 export function showAttempt(panel, cell, run, recording) {
-  const path = `/runs/${run}/recordings/${recording?.id}`;
+  const path = `/runs/${encodeURIComponent(run)}/recordings/${recording?.id}`;
   const detail = recording?.verdict ? stored.read(path, null) : null;
   render(panel, [path, recording?.verdict, detail?.headline], () => {
     if (!recording) return [title(t("recording")), empty(t("no_recordings"))];

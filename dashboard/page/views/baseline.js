@@ -50,7 +50,7 @@ export function showBaseline(cell, state) {
       ),
     ];
   });
-  render(byId("new-baseline"), cell, () => newBaseline(cell));
+  render(byId("new-baseline"), [cell.points, cell.window_seconds], () => newBaseline(cell));
   render(byId("baseline-files"), files, () => {
     const rows = files.map(({ file, error, origin, point, frames }) =>
       error

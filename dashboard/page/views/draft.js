@@ -10,7 +10,6 @@ import { button, empty, marked, scrolling, table, title } from "../widgets.js";
 
 const FAULTS = /** @type {const} */ (["missing", "frozen", "drifting", "noisy", "spiky"]);
 const MOST_NAMED = 12;
-const MOST_ROWS = 200;
 
 /** @type {Resource<Draft>} */
 const quality = new Resource();
@@ -22,8 +21,10 @@ const progressText = h("p", "lead");
  * @param {State} state
  */
 export function showDraft(cell, { baseline_draft: pending, run }) {
-  const draft =
-    pending?.state === "ready" ? quality.read("/baselines/draft", [run.file, pending.id]) : null;
+  const version = pending?.state === "ready" && [run.file, pending.id];
+  const read = version && quality.read("/baselines/draft", version);
+  // An earlier draft's quality must not stand beside the button that accepts this one.
+  const draft = quality.isLoading ? null : read;
   const discard = () => button(t("discard"), () => post("/baselines/draft/discard"), "command");
   if (pending?.state === "capturing") {
     progress.value = pending.seconds / pending.of;
@@ -33,7 +34,7 @@ export function showDraft(cell, { baseline_draft: pending, run }) {
       t("capturing", { done: Math.floor(pending.seconds), seconds: pending.of }),
     );
   }
-  render(byId("draft"), [pending?.state, draft], () => {
+  render(byId("draft"), [pending?.state, draft && version], () => {
     if (pending?.state === "capturing") {
       const stop = button(t("stop_capture"), () => post("/baselines/capture/stop"), "command");
       return [
@@ -106,7 +107,6 @@ function channelTable(cell, draft) {
   const faultOf = new Map(FAULTS.flatMap((fault) => draft[fault].map((name) => [name, fault])));
   const rows = cell.channels
     .toSorted((a, b) => Number(faultOf.has(b.name)) - Number(faultOf.has(a.name)))
-    .slice(0, MOST_ROWS)
     .map(({ name, unit }) => {
       const { n = 0, mean = null, s0 = null } = draft.channels[name] ?? {};
       const fault = faultOf.get(name);

@@ -6,13 +6,9 @@ import { describeAmendment } from "../limits.js";
 import { t } from "../text.js";
 import { table } from "../widgets.js";
 
-const MOST_SHOWN = 500;
-
 /** @param {LogEntry[]} entries */
 export function logTable(entries) {
-  const rows = entries
-    .slice(-MOST_SHOWN)
-    .map((entry) => [dateTime(entry.when), entry.who, sentence(entry)]);
+  const rows = entries.map((entry) => [dateTime(entry.when), entry.who, sentence(entry)]);
   return table(["when", "who", "what"], rows.reverse());
 }
 

@@ -10,8 +10,6 @@ import { button, empty, recordingButton, scrolling, title, verdictChip } from ".
 import { showAttempt } from "./attempt.js";
 import { channelTable, resultTable } from "./figures.js";
 
-const MOST_CHANNELS = 100;
-
 /** @type {Resource<PastWindow>} */
 const past = new Resource();
 // Kept through every redraw, so that a drag is not cut short.
@@ -132,7 +130,7 @@ function moment({ cell }, window) {
     h(
       "div",
       "moment",
-      scrolling(channelTable(cell, window, MOST_CHANNELS, label)),
+      scrolling(channelTable(cell, window, Infinity, label)),
       h("div", {}, resultTable(window)),
       h("figure", {}, h("figcaption", {}, caption), chart),
     ),

@@ -32,7 +32,7 @@ export function showPoints(cell, state) {
   showMatrix(cell, state, all, chosen?.id);
   showAttempt(byId("attempt"), cell, state.run.file, chosen);
   showTerms(cell, state);
-  render(byId("log"), entries, () => [
+  render(byId("log"), [state.run.file, entries.length], () => [
     title(t("log"), t("log_note")),
     scrolling(logTable(entries)),
   ]);
