@@ -13,10 +13,11 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 DOCS = Path(__file__).parent
 VIEWS = ("live", "points", "baseline", "sources", "runs")
-SIZES = ((1920, 1080), (1366, 768))
+SIZES = ((1920, 1080), (1366, 768), (820, 1180))  # the last is a tablet
 Theme = Literal["light", "dark"]
 THEMES: tuple[Theme, ...] = ("light", "dark")
 
+_PATIENCE_MS = 120_000
 _SETTLING_MS = 1500  # for a view's own requests and its charts
 
 
@@ -25,7 +26,7 @@ def main() -> None:
     if chromium is None:
         sys.exit("Chromium was not found. Install it, or set CHROMIUM to its path.")
     command = [str(Path(sys.executable).with_name("cellwatch")), "demo", "--port", "0", "--data"]
-    expect.set_options(timeout=120_000)
+    expect.set_options(timeout=_PATIENCE_MS)
     with (
         TemporaryDirectory() as runs,
         subprocess.Popen([*command, runs], stdout=subprocess.PIPE, text=True) as demo,  # noqa: S603
@@ -47,8 +48,8 @@ def direct(browser: Browser, address: str, gallery: Path | None) -> None:
         headers = {"Cellwatch-Operator": "Director"}
         page.request.post(f"{address}api/v1{path}", data=body, headers=headers)
 
-    expect(page.locator("#verdict")).to_have_text("valid")
     post("/demo/faults/clear")
+    expect(page.locator("#verdict")).to_have_text("valid")
     post("/baselines/capture", seconds=20)
     post("/recordings/keep")
     expect(page.locator("#baseline-badge")).to_have_text("!")
@@ -79,6 +80,7 @@ def open_page(
     page = browser.new_page(
         viewport={"width": width, "height": height}, color_scheme=theme, locale=language
     )
+    page.set_default_timeout(_PATIENCE_MS)
     page.goto(address)
     expect(page.locator("body")).to_have_attribute("data-stale", "false")
     page.locator("h1").click()  # which allows sound
@@ -88,7 +90,7 @@ def open_page(
 def capture(page: Page, view: str, picture: Path) -> None:
     page.locator(f'nav a[href="#{view}"]').click()
     page.wait_for_timeout(_SETTLING_MS)
-    page.screenshot(path=picture)
+    page.screenshot(path=picture, full_page=True)
 
 
 if __name__ == "__main__":

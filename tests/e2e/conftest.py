@@ -1,13 +1,10 @@
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-OVERFLOWING = """() =>
-    [...document.querySelectorAll("html, #view-live .scroll, #channels, #banner")]
-    .filter((each) => each.scrollHeight > each.clientHeight || each.scrollWidth > each.clientWidth)
-    .map((each) => each.id || each.className || each.tagName)"""
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 
@@ -19,18 +16,31 @@ def chromium():
     return program
 
 
-@pytest.fixture
-def page():
-    """A page in headless Chromium. A script error, or a request off the machine, fails the test."""
+@contextmanager
+def launched():
     program = chromium()
-    expect.set_options(timeout=60_000)
-    faults, requests = [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=QUIET)
-        page = browser.new_page(viewport={"width": 1920, "height": 1080})
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def browser():
+    """Playwright takes the thread's event loop, so only a module of page tests can share one."""
+    with launched() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    """A page in headless Chromium. A script error, or a request off the machine, fails the test."""
+    expect.set_options(timeout=60_000)
+    faults, requests = [], []
+    with browser.new_page(viewport={"width": 1920, "height": 1080}) as page:
+        page.set_default_timeout(60_000)
         page.on("pageerror", faults.append)
         page.on("request", lambda request: requests.append(request.url))
         yield page
-        browser.close()
     assert faults == []
     assert [url for url in requests if not url.startswith("http://127.0.0.1:")] == []

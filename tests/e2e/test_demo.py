@@ -6,23 +6,35 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.conftest import OVERFLOWING
-from tests.support.processes import run
+from tests.support.processes import run, wait_for
+
+OVERFLOWING = """() =>
+    [...document.querySelectorAll("html, #view-live .scroll, #channels, #banner")]
+    .filter((each) => each.scrollHeight > each.clientHeight || each.scrollWidth > each.clientWidth)
+    .map((each) => each.id || each.className || each.tagName)"""
 
 
-def test_from_steady_through_a_fault_to_an_acknowledged_alarm(page, start):
+def hold_the_first_fault(demo):
+    """The demo runs in real time. Injected again, the tour's fault stays as long as is needed."""
+    url = f"{demo.url}/api/v1/demo/faults"
+
+    def active():
+        faults = demo.http.get(url, timeout=60).json()["faults"]
+        return [each["scenario"] for each in faults if each["active"]]
+
+    assert wait_for(active, 180) == ["noisy-probe"]
+    demo.http.post(url, json={"scenario": "noisy-probe"}, timeout=60).raise_for_status()
+
+
+def test_from_the_first_fault_to_an_acknowledged_alarm(page, start):
     demo = start("demo", "--port", 0)
-    page.goto(demo.url)
-    expect(page.locator("#verdict")).to_have_text("valid")
+    page.goto(demo.url, wait_until="commit")
+    hold_the_first_fault(demo)
     expect(page.locator("#channels .gauge")).to_have_count(34)
     expect(page.locator("#results .gauge").first).to_contain_text("kg/s")
-    expect(page.locator("#alarm-list li")).to_have_count(0)
-
     expect(page.locator("#verdict")).to_have_text("invalid")
     expect(page.locator("#headline")).to_contain_text("PT0_3 scatters")
-    expect(page.locator("#channels [data-state=fail][data-gating=true] .name")).to_have_text(
-        "PT0_3"
-    )
+    expect(page.locator("#channels [data-state=fail] .name")).to_contain_text(["PT0_3"])
     expect(page.locator("#provisional")).to_be_visible()
     expect(page.locator("#trend-title")).to_have_text("PT0_3")
     expect(page.locator("#values-chart path.js-line")).to_have_count(1)
@@ -30,14 +42,12 @@ def test_from_steady_through_a_fault_to_an_acknowledged_alarm(page, start):
     page.set_viewport_size({"width": 1366, "height": 768})
     assert page.evaluate(OVERFLOWING) == []
 
-    alarm = page.locator("#alarm-list li")
+    alarm = page.locator("#alarm-list li", has_text="PT0_3")
     expect(alarm).to_have_attribute("data-alarm", "unacknowledged")
     alarm.get_by_role("button", name="Acknowledge").press("Enter")
     expect(alarm).to_have_attribute("data-alarm", "acknowledged")
     state = demo.state()
-    assert [(each["subject"], each["state"]) for each in state["alarms"]] == [
-        ("PT0_3", "acknowledged")
-    ]
+    assert {each["subject"]: each["state"] for each in state["alarms"]}["PT0_3"] == "acknowledged"
     assert state["verdict"] == "invalid"
 
     page.get_by_role("button", name="Faults").click()

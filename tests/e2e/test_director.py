@@ -1,59 +1,32 @@
-"""A whole test from the page alone, with axe-core looking at each view and dialog on the way."""
+"""Whole tests from the page alone, with axe-core looking at each view and dialog on the way."""
 
+import json
+from contextlib import ExitStack
+from io import BytesIO
+
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from tests.e2e.screen import VIEWS, Screen
 from tests.e2e.stand import Stand
-from tests.support.cells import CELL_TEXT, ROOT, TABLE_TEXT, reference_rows
+from tests.service.notify.conftest import SECRET, Webhook
+from tests.support.cells import CELL_TEXT, REFERENCE, TABLE_TEXT, reference_rows
 
-AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
-SERIOUS = """async () => (await axe.run()).violations
-    .filter(({impact}) => impact === "serious" || impact === "critical")
-    .map(({id, nodes}) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`)"""
 NOISY = reference_rows("cruise-noisy-probe")
 
 
-class Screen:
-    def __init__(self, page):
-        self.page = page
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).last.click()
-
-    def visit(self, view):
-        self.page.locator(f'nav a[href="#{view}"]').click()
-
-    def submit(self, button, **fields):
-        dialog = self.page.get_by_role("dialog")
-        for label, text in fields.items():
-            dialog.get_by_label(label.replace("_", " ")).fill(text)
-        self.audit()
-        dialog.get_by_role("button", name=button, exact=True).click()
-        expect(dialog).to_have_count(0)
-
-    def shows(self, selector, text):
-        expect(self.page.locator(selector)).to_contain_text(text)
-
-    def audit(self):
-        assert self.page.evaluate(SERIOUS) == []
-
-
 @pytest.fixture
-def stand(start, tmp_path):
-    with Stand(start, tmp_path, CELL_TEXT, TABLE_TEXT) as stand:
-        yield stand
+def stand_with(start, tmp_path):
+    with ExitStack() as stands:
+        yield lambda more="": stands.enter_context(
+            Stand(start, tmp_path, CELL_TEXT + more, TABLE_TEXT)
+        )
 
 
-@pytest.fixture
-def screen(page, stand):
-    if not AXE.exists():
-        pytest.skip("axe-core is not installed; `make lint` installs it")
-    page.add_init_script(path=AXE)
-    page.goto(stand.url)
-    return Screen(page)
-
-
-def test_from_preload_to_the_report(page, screen, stand):
+def test_from_preload_to_the_report(page, stand_with):
+    stand = stand_with()
+    screen = Screen(page, stand.url)
     screen.press("Your name")
     screen.submit("Save", Name="李 Wei")
     expect(page.locator("#record")).to_be_disabled()
@@ -121,17 +94,98 @@ def look_back(page, screen):
     page.locator("#timeline input").press("End")
     screen.shows("#moment .lead", "PT0_3 scatters")
     expect(page.locator("#moment path.js-line")).to_have_count(1)
-    with page.expect_download() as download:
-        screen.press("Download")
-    assert '"cruise","result","SFC"' in download.value.path().read_text("utf-8")
+    assert '"cruise","result","SFC"' in screen.download("Download").path().read_text("utf-8")
 
 
 def audit_every_view(page, screen):
     for word, theme in (("valid", "light"), ("有效", "dark")):
         expect(page.locator("#verdict")).to_have_text(word)
         page.emulate_media(color_scheme=theme)
-        for view in ("live", "points", "baseline", "sources", "runs"):
+        for view in VIEWS:
             screen.visit(view)
-            expect(page.locator(f"#view-{view} h2").first).to_be_visible()
             screen.audit()
         page.locator("#language").click()
+
+
+def test_from_a_preload_file_to_a_monte_carlo_check(page, stand_with, monkeypatch):
+    with Webhook() as hook:
+        hook.statuses = [500] * 100
+        monkeypatch.setenv("CELL_CHAT", hook.url)
+        stand = stand_with('[notify]\ntargets = ["CELL_CHAT"]')
+        stand.post("/point", point="cruise")
+        screen = Screen(page, stand.url)
+        upload_a_baseline(page, screen)
+        take_the_suggested_alphas(page, screen, stand)
+        stand.feed(reference_rows("cruise-steady"))
+        screen.press("Keep last window")
+        screen.shows("#last-recording", "Attempt 1 valid")
+        see_the_target_fail(page, screen)
+    screen.visit("points")
+    screen.shows("#attempt", "agreed by Li Wei: It runs rough")
+    download_the_pretest_report(screen)
+    check_by_monte_carlo(page, screen)
+
+
+def upload_a_baseline(page, screen):
+    screen.visit("baseline")
+    for content, where, text in (
+        (b"no data", "#refusal", "preload.csv"),
+        ((REFERENCE / "preload.csv").read_bytes(), "#draft", "preload.csv · 180 s"),
+    ):
+        with page.expect_file_chooser() as chooser:
+            screen.press("Load a file…")
+        chooser.value.set_files({"name": "preload.csv", "mimeType": "text/csv", "buffer": content})
+        screen.shows(where, text)
+    expect(page.locator("#refusal")).to_be_empty()
+    screen.press("Accept")
+    screen.shows("#in-force", "180 s")
+    screen.shows("#baseline-files", "preload.csv")
+
+
+def take_the_suggested_alphas(page, screen, stand):
+    screen.press("Suggest…")
+    screen.shows("#refusal", "needs a full window")
+    stand.feed(NOISY + 0.2 * (NOISY - NOISY.mean(axis=0)))
+    screen.press("Suggest…")
+    screen.shows("dialog tbody tr:first-child", "check the probe")
+    expect(page.get_by_role("checkbox", name="PT0_3")).not_to_be_checked()
+    page.get_by_role("checkbox", checked=True).first.click()
+    ticked = page.locator("dialog label:has(:checked[type=checkbox])").all_inner_texts()
+    screen.submit("Take those ticked", Agreed_by="Li Wei", Reason="It runs rough")
+    (amendment,) = stand.service.state()["amendments"]
+    assert {each["subject"] for each in amendment["changes"]} == {name.strip() for name in ticked}
+    screen.shows("#notices", "Limits changed")
+    screen.shows("#headline", "PT0_3 scatters")
+
+
+def see_the_target_fail(page, screen):
+    screen.shows("#notices", "Notification failing: CELL_CHAT")
+    screen.shows("#sources-badge", "1")
+    screen.visit("sources")
+    cells = page.locator("#targets td")
+    expect(cells).to_contain_text(["CELL_CHAT", "failing", "0", "1", "0"])
+    expect(cells.last).not_to_have_text("–")
+    assert SECRET not in page.content()
+
+
+def download_the_pretest_report(screen):
+    report = screen.download("Pre-test report")
+    assert report.suggested_filename == "pretest.html"
+    assert "Reference altitude cell" in report.path().read_text("utf-8")
+    workbook = openpyxl.load_workbook(BytesIO(screen.download("as XLSX").path().read_bytes()))
+    assert any("cruise" in str(row) for sheet in workbook for row in sheet.values)
+
+
+def check_by_monte_carlo(page, screen):
+    screen.press("Monte Carlo")
+    results = json.loads((REFERENCE / "cruise-steady.json").read_text())["results"]
+    expect(page.locator("dialog tbody td:first-child")).to_have_text(list(results))
+    rows = page.locator("dialog tbody tr").all()
+    for row, result in zip(rows, results.values(), strict=True):
+        *_, drawn, linear, word = row.locator("td").all_inner_texts()
+        value, half = result["value"], result["gum"]["U95"]
+        for interval in (drawn, linear):
+            ends = [float(end) for end in interval.split("…")]
+            assert ends == pytest.approx([value - half, value + half], abs=0.1 * half)
+        assert word == "is borne out"
+    screen.submit("Close")

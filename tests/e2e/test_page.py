@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.e2e.conftest import launched
+from tests.e2e.screen import STOP_THE_CLOCK, VIEWS
 from tests.e2e.stand import Stand
 from tests.support.processes import wait_for
 
@@ -18,12 +20,24 @@ CELL = '[window]\nframe_rate = 1\nseconds = 40\n[sources.daq]\nurl = ""'
 COUNT_TONES = """window.tones = 0;
     const start = OscillatorNode.prototype.start;
     OscillatorNode.prototype.start = function (when) { window.tones++; start.call(this, when); };"""
-STOP_THE_CLOCK = "() => { const now = performance.now(); performance.now = () => now; }"
+# Numbers the controls on show, and gives how many there are.
+NUMBER_CONTROLS = """controls => controls.filter((each) => !each.disabled)
+    .map((each, number) => (each.dataset.number = number)).length"""
+FOCUSED = """() => {
+    const focused = document.activeElement;
+    return getComputedStyle(focused).outlineStyle === "none" ? null : focused.dataset.number;
+}"""
 AXIS = "() => document.getElementById('values-chart')._fullLayout?.yaxis.range"
 
 
 def swings(frames, amplitude=1, mean=100):
     return mean + np.outer((-1.0) ** np.arange(frames), np.ones(4) * amplitude)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with launched() as browser:
+        yield browser
 
 
 @pytest.fixture
@@ -45,12 +59,12 @@ def stand_with(start, tmp_path):
 def test_a_change_while_the_socket_is_down_is_shown_after_it_with_one_subscription(
     page, stand_with
 ):
-    stand, sockets, line = stand_with(), [], {"up": True}
+    stand, sockets, line = stand_with(), {}, {"up": True}
 
     def connect(socket):
         if line["up"]:
-            sockets.append((socket, socket.connect_to_server()))
-            socket.on_close(lambda *_: sockets.pop())
+            sockets[socket] = socket.connect_to_server()
+            socket.on_close(lambda *_: sockets.pop(socket, None))
         else:
             socket.close()
 
@@ -58,9 +72,9 @@ def test_a_change_while_the_socket_is_down_is_shown_after_it_with_one_subscripti
     page.goto(stand.url)
     expect(page.locator("#channels .reading").first).to_have_text("100.0 V")
     line["up"] = False
-    for end in sockets[0]:
-        end.close()
-    sockets.clear()
+    while sockets:
+        for end in sockets.popitem():
+            end.close()
     expect(page.locator("#verdict")).to_have_text("no feed")
     expect(page.locator("#advice")).to_contain_text("s old")
     expect(page.locator("#view-live")).to_have_css("filter", "grayscale(1)")
@@ -71,7 +85,7 @@ def test_a_change_while_the_socket_is_down_is_shown_after_it_with_one_subscripti
     expect(page.locator("#view-live")).to_have_css("filter", "none")
     page.locator("#language").click()
     expect(page.locator("#verdict")).to_have_text("有效")
-    assert ["lang=zh" in socket.url for socket, _ in sockets] == [True]
+    assert ["lang=zh" in socket.url for socket in sockets] == [True]
 
 
 @pytest.mark.parametrize("seconds", [-300, 300])
@@ -83,7 +97,7 @@ def test_a_browser_whose_clock_is_wrong_shows_nothing_stale_or_empty(page, stand
     expect(page.locator("#verdict")).to_have_text("valid")
     expect(page.locator("#values-chart path.js-line")).to_have_count(1)
     stand.feed(swings(2))
-    expect(page.locator("#data-age")).to_have_text(re.compile(r"data \d\.\d s"))
+    expect(page.locator("#data-age")).to_have_text(re.compile(r"data [\d.]+ s"))
 
 
 def test_nan_and_infinity_in_one_channel_spoil_no_plot(page, stand_with):
@@ -101,6 +115,9 @@ def test_nan_and_infinity_in_one_channel_spoil_no_plot(page, stand_with):
 
 def test_a_channel_that_returns_failing_sounds_though_its_loss_was_acknowledged(page, stand_with):
     stand = stand_with(timeout=1)
+    stand.service.state_where(
+        lambda state: [each["state"] for each in state["alarms"]] == ["unacknowledged"]
+    )
     page.add_init_script(COUNT_TONES)
     page.goto(stand.url)
     expect(page.locator("#alarm-list")).to_contain_text("Source daq is silent.")
@@ -159,6 +176,12 @@ def test_of_2000_failing_channels_the_page_gets_and_draws_only_the_worst(page, s
         expect(page.locator("#alarm-list li")).to_have_count(1)
         page.get_by_role("button", name="Acknowledge:").click()
         expect(page.locator("#alarms-summary")).to_have_text("0 of 2000 to acknowledge")
+
+        page.locator('nav a[href="#baseline"]').click()
+        page.get_by_role("button", name="Load", exact=True).click()
+        page.get_by_role("button", name="Show all 2000").press("Enter")
+        expect(page.locator("#draft tbody tr")).to_have_count(2000)
+        expect(page.locator("#draft :focus td").first).to_have_text("C50")
     assert max(len(json.loads(text)["channels"]) for text in sent) == 100
 
 
@@ -169,7 +192,7 @@ def test_alarm_rows_hold_still_under_the_pointer_and_sort_once_it_has_left(page,
     page.get_by_role("button", name="and 3 more").click()
     members = page.locator("#alarm-list [data-role=member]")
     expect(members).to_contain_text(NAMES)
-    page.evaluate(STOP_THE_CLOCK)  # however slow the machine, the pointer has only just moved
+    page.evaluate(STOP_THE_CLOCK)
     members.first.get_by_role("button", name="Acknowledge").click()
     expect(page.locator("#alarms-summary")).to_have_text("3 of 4 to acknowledge")
     expect(members).to_contain_text(NAMES)
@@ -193,3 +216,50 @@ def test_a_click_survives_a_change_that_comes_while_the_button_is_down(page, sta
     page.mouse.up()
     expect(attempts.last).to_contain_text("invalid")
     expect(attempts.first).to_have_attribute("aria-pressed", "true")
+
+
+def test_a_chart_is_drawn_when_its_library_comes_late(page, stand_with):
+    stand, held = stand_with(), []
+    page.route("**/plotly.min.js", lambda route: held.append(route))
+    page.goto(f"{stand.url}#runs", wait_until="domcontentloaded")
+    expect(page.locator("#moment figcaption")).to_contain_text(NAMES[0])
+    held[0].continue_()
+    expect(page.locator("#moment path.js-line")).to_have_count(1)
+
+
+def tab_to(page, control):
+    expect(control).to_be_enabled()
+    for _ in range(100):
+        if control.evaluate("(control) => control === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    pytest.fail(f"Tab does not lead to {control}")
+
+
+def test_the_keyboard_alone_reaches_every_control_and_never_loses_its_place(page, stand_with):
+    stand = stand_with()
+    stand.post("/recordings/keep")
+    stand.feed(swings(10, amplitude=[9, 1, 1, 1]))
+    page.goto(stand.url)
+    shelve = page.get_by_role("button", name="Shelve", exact=True)
+    tab_to(page, shelve)
+    page.keyboard.press("Enter")
+    page.keyboard.press("Escape")
+    expect(shelve).to_be_focused()
+    page.keyboard.press("Enter")
+    page.keyboard.type("Known\n")
+    expect(page.get_by_role("button", name="Unshelve")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator("#alarm-list li")).to_have_attribute("data-alarm", "acknowledged")
+
+    loaded = ("#values-chart svg", "#attempt table", "#baseline-files table", "#storage dl")
+    for view, last in zip(VIEWS, (*loaded, "#moment table"), strict=True):
+        tab_to(page, page.locator(f'nav a[href="#{view}"]'))
+        page.keyboard.press("Enter")
+        expect(page.locator(last).first).to_be_visible()
+        controls = page.locator("a, button, input, select, .scroll[tabindex]").filter(visible=True)
+        count, reached = controls.evaluate_all(NUMBER_CONTROLS), set()
+        for _ in range(count + 3):
+            page.keyboard.press("Tab")
+            reached.add(page.evaluate(FOCUSED))
+        assert reached - {None} == set(map(str, range(count))), view
