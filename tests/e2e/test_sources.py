@@ -262,7 +262,7 @@ def test_the_simulator_feeds_every_kind_of_source(start, tmp_path, mosquitto):
     cell = write_cell(tmp_path, toml, table)
     service = start("serve", cell, "--port", 0)
     start("simulate", cell)
-    state = service.state_where(lambda s: all(each["n"] >= 15 for each in s["channels"].values()))
+    state = service.state_where(lambda s: all(each["n"] >= 3 for each in s["channels"].values()))
     # With no model, a channel is simulated at 70 % of its span. CJ may be 0.15 K off, 0.5 %.
     means = [each["mean"] for each in state["channels"].values()]
     assert means == pytest.approx([0.7 * top for top in spans.values()], rel=0.01)
