@@ -38,7 +38,8 @@ def direct_until_killed(shift, rng):
         shift.service.process.kill()
         killed.append(time.time())
 
-    answered, killed, safe, pause = [], [], None, rng.choice([0, 0.1, 1.5])
+    answered, killed, safe = [], [], None
+    pause = rng.choice([0.02, 0.1, 1.5])  # with none, a quick machine passes the limit on requests
     url = f"{shift.service.url}/api/v1"
     shift.service.state_where(lambda state: state["window"]["frames"])
     shift.post("/alarms/silence").raise_for_status()  # so that there is a stored frame
