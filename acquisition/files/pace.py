@@ -137,7 +137,7 @@ def _mean_rate(times: Floats) -> float | None:
     if not len(steps) or steps.max() <= 0:
         return None
     usual = (steps > 0) & (steps < _GAP * np.quantile(steps[steps > 0], 0.5, method="lower"))
-    return float(rows[usual].sum() / steps[usual].sum())
+    return float(rows[usual].sum()) / float(steps[usual].sum())
 
 
 def _is_coarse(times: Floats) -> bool:

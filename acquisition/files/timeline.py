@@ -97,6 +97,9 @@ class Timeline:
                 raise self.table.error(None, None, f"{cause} Split it. {_COUNT_ROWS}")
             self.description = "time from the channels' start and step"
             start = next(column.start for column in columns if column.step)
+            if abs(start) >= LATEST:
+                cause = f"its start, {start:.15g} s, is not a plausible time. {_COUNT_ROWS}"
+                raise self.table.error(None, None, cause)
             return Pace(nearest_rate(1 / step, window.frame_rate), start)
         if given is None:
             cause = (
