@@ -36,6 +36,8 @@ class Series:
         return self._fed_by[column]
 
     def widen(self, frames: Frames) -> Frames:
+        if self.width == self.channels.stop:
+            return frames
         shape = len(frames), self.width
         wide = Frames(frames.first, np.empty(shape), np.zeros(shape, np.uint32))
         wide.values[:, self.channels] = frames.values

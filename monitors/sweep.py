@@ -1,6 +1,6 @@
 """Every window of a stored run, judged in stacks by the checks that judge one window live.
 
-In a stack, each figure that differs from window to window has a leading axis with a row a window.
+In a stack, each figure that differs from window to window has a leading axis, a row a window.
 A stack gives figures, outcomes and `grade_of`, but no sentences, GUM figures or extent.
 """
 

@@ -1,12 +1,13 @@
 """Each second's window statistics from a run file into Parquet, against pandas.
 
-pandas gives n, mean and S of the channels. The export also checks the file's checksums, and gives
-each window's limits, results and verdict.
+pandas gives n, mean and S of the channels, as `--what channels` does. The whole export also gives
+each window's limits, results and verdict. Both test the file's checksums, and pandas does not.
 """
 
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,13 @@ from benchmarks.rig.cells import Plant, large_plant, reference_plant
 from benchmarks.rig.results import Comparison, milliseconds, require_same, times_faster
 from benchmarks.rig.runs import write_run
 from config.cell import Cell
-from config.exporting import Selection
+from config.exporting import Content, Selection
 from service.export import export_run
+
+_WORK: dict[Content, str] = {
+    "channels": "Export of n, mean and S to Parquet",
+    "statistics": "Export with results and verdicts too",
+}
 
 
 def with_pandas(run: Path, cell: Cell, output: Path) -> None:
@@ -37,24 +43,21 @@ def with_pandas(run: Path, cell: Cell, output: Path) -> None:
     table.reset_index().to_parquet(output)
 
 
-def compare(what: str, plant: Plant, seconds: int, together: int) -> Comparison:
+def compare(name: str, plant: Plant, seconds: int, together: int) -> Iterator[Comparison]:
     run = write_run(plant, plant.frames(int(seconds * plant.cell.window.frame_rate)), together)
     mine, other = run.with_name("ours.parquet"), run.with_name("theirs.parquet")
-    sides = (
-        lambda: export_run(run, mine, Selection()),
-        lambda: with_pandas(run, plant.cell, other),
-    )
-    for side in sides:
-        side()
-    columns = ["time", "n", "mean", "S"]
-    channels = pd.read_parquet(mine).query("kind == 'channel'")
-    # pandas adds to and subtracts from running sums, and so keeps fewer digits.
-    require_same(channels[columns], pd.read_parquet(other)[columns], rtol=1e-6)
-    ours, theirs = (milliseconds(side, rounds=3) / 1000 for side in sides)
-    work = f"Export to Parquet, {what}"
-    return Comparison(work, "pandas rolling", ours, theirs, "s", times_faster(1, 3))
+    peer, columns = partial(with_pandas, run, plant.cell, other), ["time", "n", "mean", "S"]
+    peer()
+    for what, work in _WORK.items():
+        export = partial(export_run, run, mine, Selection(what))
+        export()
+        channels = pd.read_parquet(mine).dropna(subset="n")
+        # pandas adds to and subtracts from running sums, and so keeps fewer digits.
+        require_same(channels[columns], pd.read_parquet(other)[columns], rtol=1e-6)
+        ours, theirs = (milliseconds(side, rounds=3) / 1000 for side in (export, peer))
+        yield Comparison(f"{work}, {name}", "pandas rolling", ours, theirs, "s", times_faster(1, 3))
 
 
 def measure(folder: Path) -> Iterator[Comparison]:
-    yield compare("large cell, 3 min", large_plant(folder), 180, together=5)
-    yield compare("reference cell, 1 h", reference_plant(folder), 3600, together=1)
+    yield from compare("large cell, 3 min", large_plant(folder), 180, together=5)
+    yield from compare("reference cell, 1 h", reference_plant(folder), 3600, together=1)

@@ -1,7 +1,7 @@
 """The summaries of many overlapping windows at once."""
 
 from dataclasses import fields
-from itertools import pairwise
+from itertools import accumulate, pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -20,29 +20,27 @@ def sliding_summary(values: Floats, samples: Counts, length: int, stops: Integer
     the head of the next. Every block is worked on at once, and nothing is subtracted.
     """
     width, blocks = values.shape[1], len(values) // length + 2
-    folded = _folded(values, np.nan, length, blocks), _folded(samples, 0, length, blocks)
     block, offset = np.divmod(stops, length)
     cuts = np.union1d(offset, [0, length]).tolist()
-    pieces = [Summary.of(*(each[a:b] for each in folded)) for a, b in pairwise(cuts)]
-    head = Summary.empty(blocks * width)
-    tails = [head]
-    for piece in reversed(pieces):
-        tails.append(piece.merge(tails[-1]))
-    shape = len(stops), width
-    stack = {name: np.empty(shape, getattr(head, name).dtype) for name in _FIGURES}
-    for cut, piece in zip(cuts, pieces, strict=False):
-        windows, rows = tails.pop()[:-width].merge(head[width:]), np.flatnonzero(offset == cut)
-        for name, figure in stack.items():
-            figure[rows] = getattr(windows, name).reshape(-1, width)[block[rows]]
-        head = head.merge(piece)
-    return Summary(**stack)
+    pieces = [
+        Summary.of(_folded(values, np.nan, length, part), _folded(samples, 0, length, part))
+        for part in starmap(slice, pairwise(cuts))
+    ]
+    tails = list(accumulate(reversed(pieces), Summary.merge))
+    heads = accumulate(pieces[:-1], Summary.merge, initial=Summary.empty(blocks * width))
+    windows = [tails.pop()[:-width].merge(head[width:]) for head in heads]
+    rows = np.searchsorted(cuts, offset) * (blocks - 1) + block
+    figures = (np.concatenate([getattr(each, name) for each in windows]) for name in _FIGURES)
+    return Summary(*(each.reshape(-1, width).take(rows, axis=0) for each in figures))
 
 
-def _folded(rows: NDArray[Any], missing: float, length: int, blocks: int) -> NDArray[Any]:
-    """The blocks side by side, after one of missing rows."""
-    whole, rest = divmod(len(rows), length)
-    folded = np.empty((length, blocks, rows.shape[1]), rows.dtype)
-    folded[:, [0, -1]] = missing
-    folded[:, 1:-1] = rows[: whole * length].reshape(whole, length, rows.shape[1]).swapaxes(0, 1)
-    folded[:rest, -1] = rows[whole * length :]
-    return folded.reshape(length, -1)
+def _folded(rows: NDArray[Any], missing: float, length: int, part: slice) -> NDArray[Any]:
+    """The same part of every block, side by side. The first block is one of missing rows."""
+    whole, width = len(rows) // length, rows.shape[1]
+    blocks, rest = (
+        rows[: whole * length].reshape(whole, length, width),
+        rows[whole * length :][part],
+    )
+    folded = np.full((part.stop - part.start, whole + 2, width), missing, rows.dtype)
+    folded[:, 1:-1], folded[: len(rest), -1] = blocks[:, part].swapaxes(0, 1), rest
+    return folded.reshape(len(folded), -1)

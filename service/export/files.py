@@ -44,7 +44,14 @@ def write_export(export: Export, path: Path, title: str) -> int:
 def _write_parquet(schema: pa.Schema, batches: Iterable[pa.RecordBatch], path: Path) -> None:
     from pyarrow import parquet
 
-    with path.open("wb") as file, parquet.ParquetWriter(file, schema) as writer:
+    # Figures seldom repeat, and rows are looked up by time: anything more is slow and no use.
+    texts = [field.name for field in schema if field.type == TEXT]
+    options = {
+        "use_dictionary": texts,
+        "write_statistics": schema.names[:2],
+        "write_batch_size": 2**16,
+    }
+    with path.open("wb") as file, parquet.ParquetWriter(file, schema, **options) as writer:
         for batch in batches:
             writer.write_batch(batch)
 

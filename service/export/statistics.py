@@ -1,17 +1,19 @@
 """Window statistics, recomputed from a run's stored inputs: a row a window and subject."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import starmap
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from acquisition.frames import Floats, as_run
+from acquisition.frames import Floats, Integers, as_run
 from config.cell import Cell
 from monitors.judge import Assessment
 from monitors.outcome import Outcome
-from monitors.sweep import Windows, batch_length, windows_every
+from monitors.sweep import batch_length, windows_every
 from monitors.verdict import WORDS, grade_of
 from service.export.columns import (
     COUNT,
@@ -40,7 +42,15 @@ _STATISTICS = pa.schema(
 )
 _CHANNELS = pa.schema(map(_STATISTICS.field, ("time", "utc", "name", "unit", "n", "mean", "S")))
 _BATCH_ROWS = 50_000
-_MOST_HELD = 1000  # windows: one that was judged alone keeps its frames
+
+
+class _Part(NamedTuple):
+    """An entry a window: its last frame, the places of its point and verdict, and its figures."""
+
+    ends: Integers
+    points: Integers
+    grades: Integers
+    figures: Floats
 
 
 def statistics_table(scope: Scope) -> Export:
@@ -62,49 +72,48 @@ def _batches(scope: Scope, cell: Cell, schema: pa.Schema) -> Iterator[pa.RecordB
         *(("result", name, unit) for name, unit in cell.results.items()),
     ]
     chosen = np.flatnonzero([scope.has_name(name) for _, name, _ in subjects])
-    points = [*cell.points, None]
-    windows = windows_every(scope.every, cell, scope.inputs(batch_length(cell)), scope.numbers)
     names = [name for name in (*FIGURES, "U95") if name in schema.names]
-    for count, stacks in _grouped(windows, _BATCH_ROWS // len(subjects)):
-        grids = {name: np.full((count, len(subjects)), np.nan) for name in names}
-        ends, places, grades = np.empty((3, count), np.int64)
-        first = 0
-        for last_frames, stack in stacks:
-            rows = slice(first, first := first + len(last_frames))
-            ends[rows], grades[rows] = last_frames, grade_of(stack)
-            places[rows] = points.index(stack.terms.point)
-            _fill({name: grid[rows] for name, grid in grids.items()}, stack)
+    points = [*cell.points, None]
+
+    def part(ends: Integers, stack: Assessment) -> _Part:
+        figures = _laid_out(stack, names, (len(ends), len(subjects)))[:, :, as_run(chosen)]
+        places = np.full(len(ends), points.index(stack.terms.point))
+        return _Part(ends, places, np.broadcast_to(grade_of(stack), len(ends)), figures)
+
+    windows = windows_every(scope.every, cell, scope.inputs(batch_length(cell)), scope.numbers)
+    for ends, places, grades, figures in _gathered(starmap(part, windows)):
         times = seconds_of(ends, cell.window).repeat(len(chosen))
         batch = {"time": numbers(times), "utc": stamps(times)}
         batch["point"] = texts(points, places.repeat(len(chosen)))
         batch["verdict"] = texts(WORDS, grades.repeat(len(chosen)))
         for name, choices in zip(SUBJECT, zip(*subjects, strict=True), strict=True):
-            batch[name] = texts(choices, np.tile(chosen, count))
-        for name, grid in grids.items():
-            batch[name] = numbers(grid[:, as_run(chosen)], schema.field(name).type)
+            batch[name] = texts(choices, np.tile(chosen, len(ends)))
+        for plane, name in enumerate(names):
+            batch[name] = numbers(figures[:, plane], schema.field(name).type)
         yield pa.record_batch([batch[name] for name in schema.names], schema=schema)
 
 
-def _grouped(stacks: Iterable[Windows], least: int) -> Iterator[tuple[int, list[Windows]]]:
-    """In lists of at least so many windows, each with its count of them."""
-    group, count = [], 0
-    for stack in stacks:
-        group.append(stack)
-        if (count := count + len(stack[0])) >= min(least, _MOST_HELD):
-            yield count, group
-            group, count = [], 0
-    if group:
-        yield count, group
+def _gathered(parts: Iterable[_Part]) -> Iterator[_Part]:
+    """Into parts that are worth a batch."""
+    held, rows = [], 0
+    for part in parts:
+        held.append(part)
+        if (rows := rows + max(1, part.figures[:, 0].size)) >= _BATCH_ROWS:
+            yield _Part(*map(np.concatenate, zip(*held, strict=True)))
+            held, rows = [], 0
+    if held:
+        yield _Part(*map(np.concatenate, zip(*held, strict=True)))
 
 
-def _fill(grids: Mapping[str, Floats], stack: Assessment) -> None:
-    """Each grid has a row a window and a column a subject."""
-    first = 0
+def _laid_out(stack: Assessment, names: Sequence[str], shape: tuple[int, int]) -> Floats:
+    """By window, figure and subject."""
+    grid, first = np.full((shape[0], len(names), shape[1]), np.nan), 0
     for outcome, figures in _figures(stack):
-        columns = slice(first, first := first + outcome.passed.shape[-1])
+        subjects = slice(first, first := first + outcome.passed.shape[-1])
         figures["pass"] = np.where(outcome.unknown, np.nan, outcome.passed)
-        for name in figures.keys() & grids.keys():
-            grids[name][:, columns] = figures[name]
+        for name in figures.keys() & names:
+            grid[:, names.index(name), subjects] = figures[name]
+    return grid
 
 
 def _figures(window: Assessment) -> Iterator[tuple[Outcome, dict[str, ArrayLike]]]:

@@ -2,7 +2,7 @@
 
 import heapq
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Literal
 
 import msgspec
-import numpy as np
 
 from acquisition.frames import Frames
 from config.catalogue.encoding import from_stored
@@ -24,6 +23,7 @@ from monitors.inputs import Command, Input
 from monitors.journal import alarm_from
 from monitors.recordings import Recording
 from monitors.records import Record
+from service.runfile.blocks import FRAMES_QUERY, Row, in_batches, unpacked
 from service.runfile.folder import run_paths
 from service.runfile.schema import (
     APPLICATION_ID,
@@ -31,7 +31,6 @@ from service.runfile.schema import (
     Gap,
     cell_from,
     checksum,
-    unpack_samples,
 )
 
 EventKind = Literal["alarm", "recording", "verdict"]
@@ -39,8 +38,6 @@ EventKind = Literal["alarm", "recording", "verdict"]
 LAST = 2**63 - 1
 _commands: msgspec.json.Decoder[Command] = msgspec.json.Decoder(Command)
 _NONSENSE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, msgspec.DecodeError)
-_Row = tuple[int, int, int, int, bytes, bytes]
-_FRAMES = "SELECT seq, first, count, checksum, readings, samples FROM frames"
 
 
 class AlteredError(InputError):
@@ -92,7 +89,8 @@ class StoredRun:
                 yield change
 
     def entries(self, together: int = 1) -> Iterator[tuple[int, Input | Gap]]:
-        frames = self._frames(self._db.execute(f"{_FRAMES} ORDER BY seq"), together)
+        rows = self._db.execute(f"{FRAMES_QUERY} ORDER BY seq")
+        frames = self._frames(in_batches(rows, 8 * len(self.cell.channels) * together))
         return heapq.merge(frames, self.gaps(), self.commands(), key=lambda entry: entry[0])
 
     def commands(self, until: int = LAST) -> Iterator[tuple[int, Command]]:
@@ -109,8 +107,8 @@ class StoredRun:
         return [(seq, Gap(first, count)) for seq, first, count in rows]
 
     def frames_back_from(self, seq: int) -> Iterator[tuple[int, Frames]]:
-        rows = self._db.execute(f"{_FRAMES} WHERE seq <= ? ORDER BY seq DESC", (seq,))
-        return self._frames(rows, 1)
+        rows = self._db.execute(f"{FRAMES_QUERY} WHERE seq <= ? ORDER BY seq DESC", (seq,))
+        return self._frames(zip(rows))
 
     def frame_span(self) -> range:
         """From the lowest frame number to the highest."""
@@ -162,44 +160,22 @@ class StoredRun:
         try:
             yield
         except _NONSENSE as error:
-            raise self._altered(place, error) from None
+            cause = f"the run file is damaged or was altered: {error}."
+            raise AlteredError.at(self.path, place, cause) from None
 
     def _latest(self, kind: EventKind, until: int) -> list[Record]:
         return list({each.record["id"]: each.record for each in self.events(kind, until)}.values())
 
-    def _frames(self, rows: Iterable[_Row], together: int) -> Iterator[tuple[int, Frames]]:
-        run: list[_Row] = []
-        held, next_seq, stop, size = 0, 0, 0, 0.0
-        for row in rows:
-            seq, first, count, stated, readings, samples = row
-            try:  # `reading` would cost a row more than its checksum does
-                if checksum(first, readings, samples) != stated:
-                    raise ValueError("its frames do not match their checksum")
-                if not count or len(readings) != 8 * count * len(self.cell.channels):
-                    raise ValueError("its count of frames does not match its readings")
-            except _NONSENSE as error:
-                raise self._altered(f"input {seq}", error) from None
-            if run and (seq != next_seq or first != stop or len(samples) != size * count):
-                yield self._joined(run)
-                run, held = [], 0
-            run.append(row)
-            held, next_seq, stop, size = held + count, seq + 1, first + count, len(samples) / count
-            if held >= together:
-                yield self._joined(run)
-                run, held = [], 0
-        if run:
-            yield self._joined(run)
-
-    def _joined(self, run: list[_Row]) -> tuple[int, Frames]:
-        (seq, first, *_), width = run[0], len(self.cell.channels)
-        with self.reading(f"input {seq}"):
-            values = np.frombuffer(b"".join([row[4] for row in run]), "<f8")
-            counts = unpack_samples(b"".join([row[5] for row in run]), len(values))
-            return seq, Frames(first, values.reshape(-1, width), counts.reshape(-1, width))
-
-    def _altered(self, place: str, error: Exception) -> InputError:
-        cause = f"the run file is damaged or was altered: {error}."
-        return AlteredError.at(self.path, place, cause)
+    def _frames(self, batches: Iterable[Sequence[Row]]) -> Iterator[tuple[int, Frames]]:
+        for rows in batches:
+            try:
+                with self.reading(f"input {rows[0][0]}"):
+                    frames = unpacked(rows, len(self.cell.channels))
+            except AlteredError:
+                if len(rows) == 1:
+                    raise
+                frames = list(self._frames(zip(rows)))  # one at a time, to name the one at fault
+            yield from frames
 
 
 @contextmanager

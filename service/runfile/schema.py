@@ -1,7 +1,7 @@
 """Format 1 of the run file, as docs/stored-files.md describes it."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 
 import msgspec
@@ -65,10 +65,15 @@ def unpack_samples(packed: bytes, count: int) -> Counts:
 
 def checksum(number: int, *parts: bytes) -> int:
     """The CRC-32 of the number in decimal, followed by the parts."""
-    crc = zlib.crc32(b"%d" % number)
-    for part in parts:
-        crc = zlib.crc32(part, crc)
-    return crc
+    return next(checksums([number], *zip(parts, strict=True)))
+
+
+def checksums(numbers: Iterable[int], *columns: Iterable[bytes]) -> Iterator[int]:
+    """`checksum` of each row."""
+    crcs = map(zlib.crc32, map(b"%d".__mod__, numbers))
+    for column in columns:
+        crcs = map(zlib.crc32, column, crcs)
+    return crcs
 
 
 def event_row(event: Event) -> tuple[str, int | None, Record, Record | None]:

@@ -110,6 +110,8 @@ def test_a_folder_stands_for_its_latest_run_and_a_finished_run_is_one_file(tmp_p
         ("DROP TABLE frames", "not a readable run file"),
         ("DELETE FROM run", "damaged"),
         ("UPDATE frames SET readings = x'00'", "input 3: the run file is damaged"),
+        ("UPDATE frames SET readings = 7", "input 3: the run file is damaged"),
+        ("UPDATE frames SET count = 2", "input 3: .* count of frames"),
     ],
 )
 def test_a_bad_run_file_is_refused_and_nothing_is_lost(tmp_path, damage, message):

@@ -1,6 +1,8 @@
 """The export, which judges windows in stacks, against a judge that takes one frame at a time."""
 
 import math
+import sqlite3
+from contextlib import closing
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +12,7 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 from acquisition.frames import Frames
+from config.errors import InputError
 from config.exporting import Selection
 from config.load import EXAMPLES
 from monitors import sweep
@@ -181,3 +184,12 @@ def test_joining_changes_only_how_frames_are_batched(tmp_path):
         batches = list(run.inputs(together=5))
     assert list(singly(batches)) == list(singly(inputs))
     assert [len(each) for each in batches if isinstance(each, Frames)] == [6, 2, 2, 2, 2, 4, 2]
+
+
+def test_damage_among_joined_frames_is_put_down_to_its_own_input(tmp_path):
+    frames = [Frames(n, np.ones((1, 2)), np.ones((1, 2), np.uint32)) for n in range(9)]
+    run = stored(cell_from(), frames, tmp_path)
+    with closing(sqlite3.connect(run)) as db, db:
+        db.execute("UPDATE frames SET readings = zeroblob(16) WHERE seq = 6")
+    with pytest.raises(InputError, match=r"input 6: .* checksum"):
+        export_run(run, tmp_path / "out.csv", Selection())
