@@ -57,7 +57,6 @@ def source(service, name, **wanted):
 
 
 def is_missed(service, name):
-    """By the first state in which it is not live, whatever the window still holds."""
     state = source(service, name, live=False)
     return state["verdict"] == "incomplete" and ("data", name) in reasons_of(state)
 
@@ -110,9 +109,7 @@ def test_connections_that_fail_are_named_at_once_and_heal(start, tmp_path, mosqu
         assert valid(service)["sources"]["early"]["lost"] > RATE
 
 
-def test_a_backlog_blames_nobody_whether_the_service_or_a_source_was_held_up(
-    start, tmp_path, mosquitto
-):
+def test_a_backlog_blames_nobody_and_silence_ends_valid_at_once(start, tmp_path, mosquitto):
     (port,) = free_ports(1)
     service = serve(start, tmp_path, a=zeromq(port), b=mqtt(mosquitto.port, "b"))
 
@@ -137,10 +134,19 @@ def test_a_backlog_blames_nobody_whether_the_service_or_a_source_was_held_up(
         is_blamed = service.output.count("Source a: clock.") > blamed
         return after["lost"] == lost and after["dropped"] > dropped and not is_blamed
 
-    with ZmqInstrument("a", port) as a, MqttInstrument("b", mosquitto.port):
+    def silence_is_noticed_with_the_window_still_covered():
+        a.fault = b.fault = None
+        valid(service)
+        a.fault = b.fault = lambda _: []
+        state = service.state_where(lambda s: not any(x["live"] for x in s["sources"].values()))
+        assert state["verdict"] == "incomplete"
+        return all(each["n"] > 0.5 * RATE for each in state["channels"].values())
+
+    with ZmqInstrument("a", port) as a, MqttInstrument("b", mosquitto.port) as b:
         # Each is tried again if the instruments themselves were held up.
         wait_for(a_stall_leaves_no_trace)
         wait_for(a_late_backlog_is_only_dropped)
+        wait_for(silence_is_noticed_with_the_window_still_covered)
 
 
 def test_bad_messages_cost_only_themselves(start, tmp_path, mosquitto):
