@@ -85,10 +85,12 @@ def tdms(data):
 _TIMED = bytes([0, 1, 0, 0, 0, 1, 2, 3, 1, 3, 0, 0, 1, 2, 3, 4, 2, 3, 1, 0, 4, 3, 2, 1])
 _STAMPED = bytes([0, 0, 9, 6]) + _TIMED[4:]
 _WAVEFORM = bytes([1, 3, 0, 1, 1, 2, 3, 4, 2, 3, 0, 1, 4, 3, 2, 1] * 2)
+_TINY_STEP = bytes([0, 1, 0, 0, 0, 10, 8, 3]) + _TIMED[8:]
+_FAR_START = bytes([1, 3, 0, 12, 1, 2, 3, 4])
 
 SEEDS = {
-    parquet_values: [_TIMED, _STAMPED],
-    tdms_values: [_TIMED, _WAVEFORM],
+    parquet_values: [_TIMED, _STAMPED, _TINY_STEP],
+    tdms_values: [_TIMED, _WAVEFORM, _FAR_START],
     parquet: [_parquet(seed)[4:] for seed in (_TIMED, _STAMPED)],
     tdms: [_tdms(seed)[4:] for seed in (_TIMED, _WAVEFORM)],
 }
