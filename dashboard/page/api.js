@@ -1,12 +1,9 @@
 // Requests to the service. A refusal becomes an Error with the service's own sentence.
 
-import { byId, h, setText } from "./dom.js";
+import { h } from "./dom.js";
 import { language, t } from "./text.js";
 
 const GIVE_UP_MS = 15_000;
-const REFUSAL_MS = 10_000;
-
-let refusalTimer = 0;
 
 /** @typedef {Record<string, string | number | null | undefined>} Query */
 
@@ -58,21 +55,6 @@ export async function download(path, query) {
   const href = URL.createObjectURL(await response.blob());
   h("a", { href, download: name ?? "" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-/**
- * Shows why, if the work fails.
- * @param {Promise<unknown>} work
- */
-export async function attempt(work) {
-  clearTimeout(refusalTimer);
-  setText(byId("refusal"), "");
-  try {
-    await work;
-  } catch (error) {
-    setText(byId("refusal"), /** @type {Error} */ (error).message);
-    refusalTimer = setTimeout(() => setText(byId("refusal"), ""), REFUSAL_MS);
-  }
 }
 
 /**

@@ -15,7 +15,7 @@ export function showVerdict(state) {
   const summarised = state.reasons[0]?.message !== state.headline;
   const others = summarised ? [] : state.reasons.slice(1).map((reason) => reason.message);
   const count = state.reasons.length < FEED_REASONS ? others.length : `≥${others.length}`;
-  const more = others.length ? ` ${t("more_reasons", { count })}` : "";
+  const more = others.length ? ` ${t("more", { count })}` : "";
   const advice = state.advice[0]?.message ?? others.slice(0, MOST_REASONS).join(" ");
   announce(state.verdict, state.headline + more, advice);
   byId("headline").title = others.slice(0, MOST_REASONS).join("\n");

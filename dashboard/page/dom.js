@@ -47,9 +47,9 @@ export function render(element, shown, build) {
   rendered.set(element, key);
   const controls = () => [...element.querySelectorAll("a, button, input, select, [tabindex]")];
   const focus = document.activeElement ? controls().indexOf(document.activeElement) : -1;
-  const scrolled = element.querySelector(".scroll")?.scrollTop;
+  const { scrollLeft = 0, scrollTop = 0 } = element.querySelector(".scroll") ?? {};
   element.replaceChildren(...present(build()));
-  element.querySelector(".scroll")?.scrollTo(0, scrolled ?? 0);
+  if (scrollLeft || scrollTop) element.querySelector(".scroll")?.scrollTo(scrollLeft, scrollTop);
   /** @type {HTMLElement | undefined} */ (controls()[focus])?.focus({ preventScroll: true });
 }
 

@@ -1,13 +1,14 @@
 // The header and the footer, which every view has.
 
 /** @import {Cell, State} from "./types.js" */
-import { attempt, post } from "./api.js";
+import { post } from "./api.js";
 import { showDialog } from "./dialog.js";
 import { byId, h, render, setText } from "./dom.js";
 import { showFaults } from "./faults.js";
 import { DASH, duration, timeZone } from "./format.js";
+import { runningRecording } from "./lookup.js";
 import { language, listOf, t } from "./text.js";
-import { field, whileBusy } from "./widgets.js";
+import { field, onClick } from "./widgets.js";
 
 const points = /** @type {HTMLSelectElement} */ (byId("point"));
 const standby = /** @type {HTMLButtonElement} */ (byId("standby"));
@@ -17,25 +18,19 @@ points.addEventListener("change", () => {
   points.value = points.dataset.point ?? "";
   choosePoint(point);
 });
-standby.addEventListener("click", () =>
-  whileBusy(standby, () => post("/standby", { standby: standby.ariaPressed !== "true" })),
+onClick("standby", () => post("/standby", { standby: standby.ariaPressed !== "true" }));
+onClick("faults", showFaults);
+onClick("operator", () =>
+  document.body.dataset.account ? post("/logout").then(() => location.assign("/login")) : askName(),
 );
-byId("faults").addEventListener("click", () => attempt(showFaults()));
-byId("operator").addEventListener("click", () =>
-  document.body.dataset.account
-    ? attempt(post("/logout").then(() => location.assign("/login")))
-    : askName(),
-);
-byId("language").addEventListener("click", () =>
-  localStorage.setItem("language", language() === "en" ? "zh" : "en"),
-);
+onClick("language", () => localStorage.setItem("language", language() === "en" ? "zh" : "en"));
 
 /**
  * @param {Cell} cell
  * @param {State} state
  */
 export function showFrame(cell, state) {
-  const isRecording = state.recording?.ending === null;
+  const isRecording = runningRecording(state) !== null;
   const names = Object.keys(cell.points);
   setText(byId("cell-name"), cell.name);
   render(points, cell.points, () =>

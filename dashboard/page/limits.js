@@ -56,10 +56,14 @@ export async function widenLimits() {
     scrolling(table(["subject", "limit", "#now", "#in_force", "#new_limit"], rows)),
     ...agreement.elements,
   ];
-  showDialog(t("widen_at", { point: state.point ?? "" }), content, {
-    label: t("widen_submit"),
-    work,
-  });
+  showDialog(
+    t(state.point === null ? "widen_title" : "widen_at", { point: state.point }),
+    content,
+    {
+      label: t("widen_submit"),
+      work,
+    },
+  );
 }
 
 export function restoreLimits() {

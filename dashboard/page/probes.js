@@ -1,7 +1,7 @@
 // Excluding a faulty probe, and taking it back.
 
 /** @import {ExclusionEffect} from "./types.js" */
-import { attempt, get, post } from "./api.js";
+import { get, post } from "./api.js";
 import { reasonField, showDialog } from "./dialog.js";
 import { h } from "./dom.js";
 import { DASH, signed, significant, unitSymbol } from "./format.js";
@@ -10,7 +10,7 @@ import { table } from "./widgets.js";
 
 /** @param {string} channel */
 export function excludeProbe(channel) {
-  return attempt(get("/probes/shift", { channel }).then(confirmExclusion));
+  return get("/probes/shift", { channel }).then(confirmExclusion);
 }
 
 /** @param {string} channel */

@@ -4,8 +4,9 @@
 import { post } from "./api.js";
 import { byId, setText } from "./dom.js";
 import { widenLimits } from "./limits.js";
+import { runningRecording } from "./lookup.js";
 import { t } from "./text.js";
-import { whileBusy } from "./widgets.js";
+import { onClick } from "./widgets.js";
 
 const SETTLING_MS = 700;
 
@@ -15,17 +16,18 @@ const record = /** @type {HTMLButtonElement} */ (byId("record"));
 const bar = /** @type {HTMLProgressElement} */ (byId("progress-bar"));
 let swappedAt = -Infinity;
 
+onClick("record", () => post("/recordings"));
+onClick("keep", () => post("/recordings/keep"));
+onClick("offer-widening", widenLimits);
+
 /**
  * @param {Cell} cell
  * @param {State} state
  */
 export function showRecorder(cell, state) {
-  const { recording, attempts } = state;
-  const running = recording?.ending === null ? recording : null;
-  onClick("record", () => post("/recordings"));
-  onClick("keep", () => post("/recordings/keep"));
+  const { attempts } = state;
+  const running = runningRecording(state);
   onClick("abort", () => post(`/recordings/${running?.id}/abort`));
-  onClick("offer-widening", widenLimits);
 
   setText(record, t("record", { seconds: cell.window_seconds }));
   // Record and Abort take each other's place, and a click meant for the one must not hit the other.
@@ -70,12 +72,4 @@ function showLast({ recording, point, baseline }) {
     );
   if (why) setText(why, last?.headline ?? hint);
   element.title = last?.headline ?? "";
-}
-
-/**
- * @param {string} id
- * @param {() => unknown} work
- */
-function onClick(id, work) {
-  byId(id).onclick = () => whileBusy(byId(id), work);
 }

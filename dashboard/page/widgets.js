@@ -1,11 +1,13 @@
 // The parts that the views are built from.
 
 /** @import {Child} from "./dom.js" */
-import { attempt } from "./api.js";
-import { h, takeFocus } from "./dom.js";
+import { byId, h, setText, takeFocus } from "./dom.js";
 import { t } from "./text.js";
 
 const FIRST_ROWS = 50;
+const REFUSAL_MS = 10_000;
+
+let refusalTimer = 0;
 
 /**
  * It takes no second click while its work runs, and shows why if that fails.
@@ -19,13 +21,29 @@ export function button(label, work, className = "") {
 }
 
 /**
+ * The same, for a button that the page already has.
+ * @param {string} id
+ * @param {() => unknown} work
+ */
+export function onClick(id, work) {
+  byId(id).onclick = () => whileBusy(byId(id), work);
+}
+
+/**
  * @param {HTMLElement} element
  * @param {() => unknown} work
  */
 export async function whileBusy(element, work) {
   if (element.ariaBusy === "true") return;
   element.ariaBusy = "true";
-  await attempt((async () => work())());
+  clearTimeout(refusalTimer);
+  setText(byId("refusal"), "");
+  try {
+    await work();
+  } catch (error) {
+    setText(byId("refusal"), /** @type {Error} */ (error).message);
+    refusalTimer = setTimeout(() => setText(byId("refusal"), ""), REFUSAL_MS);
+  }
   element.ariaBusy = null;
 }
 

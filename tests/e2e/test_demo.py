@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.support.processes import run, wait_for
 
 OVERFLOWING = """() =>
-    [...document.querySelectorAll("html, #view-live .scroll, #channels, #banner")]
+    [...document.querySelectorAll("html, #view-live .scroll, #channels, #banner, #moment")]
     .filter((each) => each.scrollHeight > each.clientHeight || each.scrollWidth > each.clientWidth)
     .map((each) => each.id || each.className || each.tagName)"""
 
@@ -49,6 +49,11 @@ def test_from_the_first_fault_to_an_acknowledged_alarm(page, start):
     state = demo.state()
     assert {each["subject"]: each["state"] for each in state["alarms"]}["PT0_3"] == "acknowledged"
     assert state["verdict"] == "invalid"
+
+    page.locator('nav a[href="#runs"]').click()
+    expect(page.locator("#moment path.js-line")).to_have_count(1)
+    assert page.evaluate(OVERFLOWING) == []
+    page.locator('nav a[href="#live"]').click()
 
     page.get_by_role("button", name="Faults").click()
     page.get_by_role("button", name="Clear all faults").click()

@@ -6,7 +6,7 @@ import { reasonField, showDialog } from "../dialog.js";
 import { KeyedList, byId, h, repaint, setText } from "../dom.js";
 import { clockTime, dateTime } from "../format.js";
 import { t } from "../text.js";
-import { button, choice, empty, field, scrolling, table, whileBusy } from "../widgets.js";
+import { button, choice, empty, field, onClick, scrolling, table } from "../widgets.js";
 
 /** @typedef {{alarms: [Alarm, ...Alarm[]], role: "single" | "group" | "member"}} Row */
 
@@ -66,13 +66,9 @@ const list = new KeyedList(byId("alarm-list"), () => {
   return { element, update };
 });
 
-for (const [id, work] of Object.entries({
-  "ack-all": () => acknowledge(shown),
-  silence: () => post("/alarms/silence"),
-  history: showHistory,
-})) {
-  byId(id).addEventListener("click", () => whileBusy(byId(id), work));
-}
+onClick("ack-all", () => acknowledge(shown));
+onClick("silence", () => post("/alarms/silence"));
+onClick("history", showHistory);
 
 /** @param {State} state */
 export function showAlarms({ alarms }) {
@@ -126,7 +122,7 @@ function acknowledge(alarms) {
 function shelve(alarms) {
   const reason = reasonField();
   const minutes = choice(SHELVING_MINUTES.map((count) => [String(count), t("minutes", { count })]));
-  const more = alarms.length > 1 ? ` ${t("more_reasons", { count: alarms.length - 1 })}` : "";
+  const more = alarms.length > 1 ? ` ${t("more", { count: alarms.length - 1 })}` : "";
   const content = [
     h("p", "lead", alarms[0].message + more),
     h("p", "note", t("shelve_note")),

@@ -3,6 +3,7 @@
 import { byId, setText } from "../dom.js";
 import { focusOn } from "../feed.js";
 import { against, toPlace, unitSymbol } from "../format.js";
+import { excludedChannels } from "../lookup.js";
 import { t } from "../text.js";
 import { gaugeList, ratioOf, stateOf } from "./gauges.js";
 
@@ -33,7 +34,7 @@ export function showLevel1(cell, state) {
   byId("channels").style.setProperty("--rows", String(height));
   // Read across, the worst are all at the top; read down, a rake stays together.
   byId("channels").style.gridAutoFlow = order.value === "worst" ? "row" : "column";
-  const excluded = new Set(state.exclusions.map((each) => each.channel));
+  const excluded = excludedChannels(state);
   list.show(
     rows.map(({ channel, check }) => [
       channel.name,
@@ -68,7 +69,7 @@ export function badness(check) {
  */
 function gauge(channel, check, isExcluded) {
   const ratio = check.ok === null ? null : ratioOf(check.s, check.s_limit);
-  const role = check.gating ? channel.group : t("not_gating");
+  const role = check.gating ? channel.group : t("not_gating_note");
   const outlier =
     check.outlier && t(check.outlier.rejected ? "outlier_rejected" : "outlier_flagged");
   const reading = `${toPlace(check.mean, check.s_limit)} ${unitSymbol(channel.unit)}`;

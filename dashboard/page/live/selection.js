@@ -2,6 +2,7 @@
 
 /** @import {Cell, Selection, State} from "../types.js" */
 import { repaint } from "../dom.js";
+import { channelNamed } from "../lookup.js";
 
 /** @type {Selection | null} */
 let chosen = null;
@@ -34,9 +35,7 @@ export function isSelected({ kind, name }) {
 export function followVerdict(cell, state) {
   const others = { steadiness: state.steadiness, watch: state.watches, result: state.results };
   const exists = (/** @type {Selection} */ { kind, name }) =>
-    kind === "channel"
-      ? cell.channels.some((each) => each.name === name)
-      : Object.hasOwn(others[kind], name);
+    kind === "channel" ? channelNamed(cell, name) : Object.hasOwn(others[kind], name);
   if (chosen && !exists(chosen)) chosen = null;
   if (followed && !exists(followed)) followed = null;
 

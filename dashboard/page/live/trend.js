@@ -5,13 +5,15 @@ import { get } from "../api.js";
 import { draw, line } from "../chart.js";
 import { byId, setText } from "../dom.js";
 import { unitSymbol } from "../format.js";
+import { channelNamed, excludedChannels } from "../lookup.js";
 import { excludeProbe, restoreProbe } from "../probes.js";
 import { t } from "../text.js";
+import { onClick } from "../widgets.js";
 import { isChosen, isSelected, select, selected } from "./selection.js";
 
 const HISTORY_SECONDS = 300;
 
-byId("follow").addEventListener("click", () => select(null));
+onClick("follow", () => select(null));
 
 /**
  * @param {Cell} cell
@@ -25,7 +27,7 @@ export async function showTrend(cell, state) {
   if (!trend || !isSelected(selection)) return;
 
   const { kind, name } = selection;
-  const channel = kind === "channel" ? cell.channels.find((each) => each.name === name) : undefined;
+  const channel = kind === "channel" ? channelNamed(cell, name) : undefined;
   const owner = {
     channel,
     result: state.results[name],
@@ -60,12 +62,12 @@ export async function showTrend(cell, state) {
  */
 function offerExclusion({ kind, name }, cell, state) {
   const button = byId("probe");
-  const excluded = new Set(state.exclusions.map((each) => each.channel));
+  const excluded = excludedChannels(state);
   const isExcluded = excluded.has(name);
-  const group = cell.channels.find((each) => each.name === name)?.group ?? "";
+  const group = channelNamed(cell, name)?.group ?? "";
   const probes = cell.channels.filter((each) => each.group === group && !excluded.has(each.name));
   const hasOthers = Object.hasOwn(state.parameters, group) && probes.length > 1;
   button.hidden = kind !== "channel" || !(isExcluded || hasOthers);
   setText(button, t(isExcluded ? "restore_probe" : "exclude_probe"));
-  button.onclick = () => (isExcluded ? restoreProbe(name) : excludeProbe(name));
+  onClick("probe", () => (isExcluded ? restoreProbe(name) : excludeProbe(name)));
 }

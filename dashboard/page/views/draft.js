@@ -95,7 +95,7 @@ function describeRemedy({
 /** @param {string[]} names */
 function named(names) {
   const more =
-    names.length > MOST_NAMED ? ` ${t("more_reasons", { count: names.length - MOST_NAMED })}` : "";
+    names.length > MOST_NAMED ? ` ${t("more", { count: names.length - MOST_NAMED })}` : "";
   return listOf(names.slice(0, MOST_NAMED)) + more;
 }
 

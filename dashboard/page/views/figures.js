@@ -19,8 +19,7 @@ function outcome(ok) {
 export function reasonList({ headline, reasons }) {
   const others = reasons[0]?.message === headline ? reasons.slice(1) : [];
   const items = others.slice(0, MOST_REASONS).map((each) => each.message);
-  if (others.length > MOST_REASONS)
-    items.push(t("more_reasons", { count: others.length - MOST_REASONS }));
+  if (others.length > MOST_REASONS) items.push(t("more", { count: others.length - MOST_REASONS }));
   return items.length > 0 && h("ul", "reasons", ...items.map((item) => h("li", {}, item)));
 }
 
@@ -67,7 +66,7 @@ export function channelTable(cell, { channels }, most, label = (name) => name) {
       label(name),
       `${toPlace(mean, s_limit)} ${units.get(name)}`,
       frozen ? t("frozen") : against(ok === null ? null : ratioOf(s, s_limit), 1),
-      gating ? outcome(ok) : h("span", "note", t("no_say")),
+      gating ? outcome(ok) : h("span", "note", t("not_gating")),
     ]);
   return table(["channel", "#mean", "#s_over_limit", "outcome"], rows);
 }

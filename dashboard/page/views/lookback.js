@@ -4,6 +4,7 @@
 import { draw, line } from "../chart.js";
 import { byId, h, render, repaint } from "../dom.js";
 import { clockTime, dateTime, unitSymbol } from "../format.js";
+import { channelNamed } from "../lookup.js";
 import { Resource } from "../resource.js";
 import { t } from "../text.js";
 import { button, empty, recordingButton, scrolling, title, verdictChip } from "../widgets.js";
@@ -122,7 +123,7 @@ function moment({ cell }, window) {
     };
     return Object.assign(button(name, pick, "link"), { ariaPressed: String(name === channel) });
   };
-  const unit = unitSymbol(cell.channels.find(({ name }) => name === channel)?.unit ?? "");
+  const unit = unitSymbol(channelNamed(cell, channel)?.unit ?? "");
   const caption = `${channel} · ${t("values_of_channel", { unit: unit && `, ${unit}` })}`;
   return [
     title(dateTime(window.window.end), window.point ?? ""),

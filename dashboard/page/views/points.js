@@ -6,6 +6,7 @@ import { byId, h, render, repaint } from "../dom.js";
 import { dateTime, signed, unitSymbol } from "../format.js";
 import { choosePoint, describePoint } from "../frame.js";
 import { describeAmendment, restoreLimits, widenLimits } from "../limits.js";
+import { channelNamed, runningRecording } from "../lookup.js";
 import { restoreProbe } from "../probes.js";
 import { Resource } from "../resource.js";
 import { t } from "../text.js";
@@ -44,8 +45,9 @@ export function showPoints(cell, state) {
  * @param {Recording[]} all
  * @param {number | undefined} chosen
  */
-function showMatrix(cell, { point, recording, baselines }, all, chosen) {
-  const isRecording = recording?.ending === null;
+function showMatrix(cell, state, all, chosen) {
+  const { point, baselines } = state;
+  const isRecording = runningRecording(state) !== null;
   const names = Object.keys(cell.points);
   const attempts = (/** @type {string | null} */ name) =>
     h(
@@ -102,15 +104,16 @@ function attemptButton(recording, count, chosen) {
  * @param {Cell} cell
  * @param {State} state
  */
-function showTerms(cell, { point, amendments, exclusions, attempts, recording }) {
-  const isRecording = recording?.ending === null;
+function showTerms(cell, state) {
+  const { point, amendments, exclusions, attempts } = state;
+  const isRecording = runningRecording(state) !== null;
   render(byId("limits"), [point, amendments, exclusions, attempts.may_widen, isRecording], () => {
     const widen = button(t("widen"), widenLimits, "command");
     widen.disabled = !attempts.may_widen || isRecording;
     const rows = [
       ...amendments.map((each) => [dateTime(each.when), describeAmendment(each), ""]),
       ...exclusions.map(({ when, channel, reason, shift }) => {
-        const unit = unitSymbol(cell.channels.find((each) => each.name === channel)?.unit ?? "");
+        const unit = unitSymbol(channelNamed(cell, channel)?.unit ?? "");
         const what = t("exclusion", { name: channel, shift: `${signed(shift)} ${unit}`, reason });
         return [dateTime(when), what, button(t("restore"), () => restoreProbe(channel), "command")];
       }),

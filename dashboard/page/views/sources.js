@@ -14,7 +14,7 @@ const COLUMNS = [
   "#messages",
   "#lost",
   "#rejected",
-  "#dropped",
+  "#samples_dropped",
   "#clock_offset",
   "last_error",
 ];
@@ -46,7 +46,7 @@ export function showSources(cell, { sources, notifications, run }) {
       ...[sent, waiting, dropped].map(String),
       h("span", ok ? "note" : "", last_error ?? DASH),
     ]);
-    const columns = ["target", "state", "#sent", "#waiting", "#given_up", "last_error"];
+    const columns = ["target", "state", "#sent", "#waiting", "#messages_dropped", "last_error"];
     return [
       title(t("notifications")),
       rows.length ? scrolling(table(columns, rows)) : empty(t("no_targets")),
