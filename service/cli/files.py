@@ -90,7 +90,7 @@ def init(
         ),
     ] = None,
     data: Annotated[
-        Path | None, typer.Option("--from", metavar="FILE", help="Take a data file's columns.")
+        Path | None, typer.Option("--from-file", metavar="FILE", help="Take a data file's columns.")
     ] = None,
     listen: Annotated[
         list[str] | None, typer.Option(metavar="URL", help="Listen to a source; may be repeated.")
@@ -105,7 +105,7 @@ def init(
     from service.init import init_by_listening, init_from_example, init_from_file
 
     if sum(map(bool, (example, data, listen))) > 1:
-        raise typer.BadParameter("give only one of --example, --from and --listen.")
+        raise typer.BadParameter("give only one of --example, --from-file and --listen.")
     if data:
         init_from_file(folder, data, reading, force=force)
     elif listen:

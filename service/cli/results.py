@@ -85,7 +85,7 @@ def export(
         float, typer.Option(metavar="SECONDS", callback=positive, help="The time between windows.")
     ] = 1,
 ) -> None:
-    """Write a run as a table. It holds window statistics, recordings, alarms or frames."""
+    """Write a run as a table. Its rows are windows, recordings, alarms or frames."""
     from service.export import run_export
 
     run_export(run, output, Selection(what, start, end, tuple(channel or ()), every))

@@ -1,17 +1,11 @@
 import json
 
-from typer.testing import CliRunner
-
-from service.cli.main import app
 from tests.support.cells import ROOT
+from tests.support.commands import cellwatch
 
 BUDGETS, CALIBRATIONS, SURVEYS = (
     ROOT / "config" / x for x in ("budgets", "calibrations", "surveys")
 )
-
-
-def cellwatch(*args):
-    return CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
 
 
 def figures(*args, exit_code=0):

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from config.errors import InputError
-from tests.laboratory.support import BUDGETS, cellwatch, figures, write
+from tests.laboratory.support import BUDGETS, figures, write
+from tests.support.commands import cellwatch
 
 Y = '\n[results]\ny = { formula = "x" }'
 

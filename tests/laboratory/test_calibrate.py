@@ -8,14 +8,8 @@ from scipy import stats
 from scipy.spatial.transform import Rotation
 
 from config.errors import InputError
-from tests.laboratory.support import (
-    CALIBRATIONS,
-    calibration_file,
-    cellwatch,
-    figures,
-    write,
-    write_table,
-)
+from tests.laboratory.support import CALIBRATIONS, calibration_file, figures, write, write_table
+from tests.support.commands import cellwatch
 
 UP = [0, 25, 50, 75, 100]
 CYCLE = UP + UP[-2::-1]

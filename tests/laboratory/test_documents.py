@@ -6,8 +6,9 @@ import shlex
 
 import pytest
 
-from tests.laboratory.support import BUDGETS, CALIBRATIONS, SURVEYS, cellwatch, write
+from tests.laboratory.support import BUDGETS, CALIBRATIONS, SURVEYS, write
 from tests.support.cells import ROOT
+from tests.support.commands import cellwatch
 
 MANUAL = (ROOT / "docs" / "calibration.md").read_text("utf-8")
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from config.errors import InputError
-from tests.laboratory.support import calibration_file, cellwatch, figures, write
+from tests.laboratory.support import calibration_file, figures, write
 from tests.support.cells import edited
+from tests.support.commands import cellwatch
 
 LOADS = np.arange(0, 101, 25)
 

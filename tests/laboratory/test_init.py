@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from config.errors import InputError
-from tests.laboratory.support import cellwatch, write
+from tests.laboratory.support import write
+from tests.support.commands import cellwatch
 
 
 def test_a_disk_that_fills_leaves_the_old_files_as_they_were(tmp_path, monkeypatch):

@@ -13,9 +13,10 @@ from monitors.inputs import KeepWindow
 from service.live.resume import unfinished_run
 from service.runfile import open_run
 from simulators.rig import Rig
-from tests.laboratory.support import calibration_file, cellwatch, write, write_table
+from tests.laboratory.support import calibration_file, write, write_table
 from tests.support.bench import Bench
 from tests.support.cells import CELL_TEXT, REFERENCE, baseline_of, cell_from, edited, write_cell
+from tests.support.commands import cellwatch
 from tests.support.processes import run
 
 EXAMPLE, EXAMPLE_TABLE = (

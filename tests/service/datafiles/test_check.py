@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from tests.service.test_file_commands import cellwatch, record_of
 from tests.support.cells import CASES, REFERENCE, assert_matches_case, write_cell
+from tests.support.commands import cellwatch, record_of
 from tests.support.processes import run
 
 CELL, PRELOAD = REFERENCE / "cell.toml", REFERENCE / "preload.csv"

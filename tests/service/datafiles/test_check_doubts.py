@@ -12,8 +12,8 @@ from config.load import load_cell
 from service.datafiles.opening import load_baseline
 from service.live import replay
 from tests.config.test_formats import workbook
-from tests.service.test_file_commands import cellwatch, record_of
 from tests.support.cells import REFERENCE, write_cell
+from tests.support.commands import cellwatch, record_of
 
 NOISE = np.random.default_rng(3).normal(size=6000)
 
