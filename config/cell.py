@@ -92,7 +92,7 @@ class Cell:
     sources: tuple[Source, ...]
     calibrations: Mapping[str, ChannelCalibration]
     parameters: tuple[Parameter, ...]
-    outputs: tuple[Result, ...]
+    results: tuple[Result, ...]
     formulas: Mapping[str, Formula]
     steadiness: tuple[Steadiness, ...]
     watches: tuple[Watch, ...]
@@ -109,16 +109,16 @@ class Cell:
     excluded: frozenset[int] = frozenset()  # columns that the director has set aside
 
     @property
-    def results(self) -> Mapping[str, str]:
+    def result_units(self) -> Mapping[str, str]:
         """Each result's name and the unit it is reported in."""
-        return {result.name: result.unit.text for result in self.outputs}
+        return {result.name: result.unit.text for result in self.results}
 
     @property
     def gating_columns(self) -> list[int]:
         """The channels that decide level 1: all that are not excluded, if there are no results."""
         feeding = {column for parameter in self.parameters for column in parameter.columns}
         every = set(range(len(self.channels)))
-        return sorted(feeding if self.outputs else (feeding | every - self.excluded) or every)
+        return sorted(feeding if self.results else (feeding | every - self.excluded) or every)
 
     @property
     def needed_columns(self) -> list[int]:

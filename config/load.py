@@ -72,7 +72,7 @@ def parse_cell(
         ),
         calibrations=calibrations,
         parameters=quantities.parameters,
-        outputs=quantities.results,
+        results=quantities.results,
         formulas=quantities.formulas,
         steadiness=tuple(_steadiness(document, written, channels)),
         watches=watches,

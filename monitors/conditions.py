@@ -48,7 +48,7 @@ class ConditionTable:
             "channel": [channel.name for channel in cell.channels],
             "steadiness": [entry.name for entry in cell.steadiness],
             "watch": [watch.name for watch in cell.watches],
-            "result": list(cell.results),
+            "result": list(cell.result_units),
         }
         self.slots: list[Slot] = [
             (check, kind, subject) for check, kind in _FAMILIES for subject in subjects[kind]

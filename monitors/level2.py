@@ -66,12 +66,12 @@ class ResultChecks:
 class Level2:
     def __init__(self, cell: Cell, point: Point | None) -> None:
         self._cell = cell
-        self._names = names = tuple(cell.results)
+        self._names = names = tuple(cell.result_units)
         self._estimator = Estimator(cell)
         self._ranges = CalibratedRanges(cell)
         self._linearisation = Linearisation(cell, point, names)
-        self._factor = np.array([result.unit.factor for result in cell.outputs])
-        self._offset = np.array([result.unit.offset for result in cell.outputs])
+        self._factor = np.array([result.unit.factor for result in cell.results])
+        self._offset = np.array([result.unit.offset for result in cell.results])
         relative, absolute = (point.limits_pct, point.absolute_limits) if point else ({}, {})
         self._limit_pct = np.array([relative.get(name, np.nan) for name in names])
         self._absolute_limit = np.array([absolute.get(name, np.nan) for name in names])

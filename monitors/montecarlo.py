@@ -19,7 +19,7 @@ _NO_TRIALS = Coverage(math.nan, math.nan, math.nan, math.nan, math.nan)
 def monte_carlo(assessment: Assessment, seed: int = 0, trials: int = TRIALS) -> Record:
     """For each result, in its unit: the 95 % interval, and whether it bears out value ± U95."""
     checks, results = assessment.results, {}
-    for row, result in enumerate(assessment.cell.outputs):
+    for row, result in enumerate(assessment.cell.results):
         value, u, u95 = (float(each[row]) for each in (checks.value, checks.gum.u, checks.gum.u95))
         can_try = checks.fed[row] and math.isfinite(value)
         found = _simulate(assessment, row, seed, trials) if can_try else _NO_TRIALS
@@ -46,7 +46,7 @@ def monte_carlo(assessment: Assessment, seed: int = 0, trials: int = TRIALS) -> 
 def _simulate(assessment: Assessment, row: int, seed: int, trials: int) -> Coverage:
     """Bias limits are normal at 95 %. The window's means are one multivariate t."""
     cell, estimates = assessment.cell, assessment.results.parameters
-    result, estimator = cell.outputs[row], Estimator(cell)
+    result, estimator = cell.results[row], Estimator(cell)
     behind = cell.behind([result.name])
     used = np.array([each.name in behind for each in cell.parameters]) & ~np.isnan(estimates.value)
     own, shared = estimator.bias_sources(estimates.value)

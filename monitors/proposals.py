@@ -80,7 +80,7 @@ def exclusion_effect(judge: Judge, channel: str) -> Record:
         "unit": channels[column].unit.text,
         "shift": None if np.isnan(shift) else float(shift),
         "results": {
-            name: {"unit": before.cell.results[name], "before": old, "after": new}
+            name: {"unit": before.cell.result_units[name], "before": old, "after": new}
             for name, (old, new) in zip(before.results.names, values, strict=True)
         },
     }

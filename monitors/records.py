@@ -93,7 +93,7 @@ def results_record(cell: Cell, checks: ResultChecks) -> dict[str, Record]:
     by_gum |= {"U95": gum.u95, "U95_pct": checks.percent(gum.u95)}
     theta = checks.theta * np.array([parameter.unit.factor for parameter in cell.parameters])
     fields: dict[str, Sequence[object]] = {
-        "unit": list(cell.results.values()),
+        "unit": list(cell.result_units.values()),
         "value": numbers(checks.value),
         "S": numbers(budget.s),
         "B": numbers(budget.b),

@@ -31,17 +31,17 @@ class Casting:
         self._watched = self._flags([column for group in groups for column in group])
         used = {name for formula in cell.formulas.values() for name in formula.names}
         self._roots = [each.name for each in cell.parameters if each.name not in used]
-        self._roots += [*cell.results, *(name for watch in watches for name in watch.names)]
+        self._roots += [*cell.result_units, *(name for watch in watches for name in watch.names)]
         gating = self._flags(cell.gating_columns)
         certain = self._feeding(cell.behind(self._roots, lambda formula: formula.firm_names))
-        self._usual = Roles(gating, gating | self._watched, certain | ~gating | (not cell.outputs))
+        self._usual = Roles(gating, gating | self._watched, certain | ~gating | (not cell.results))
 
     def roles(self, results: ResultChecks) -> Roles:
         if self._usual.firm.all():
             return self._usual
         names = (parameter.name for parameter in self._cell.parameters)
         values = dict(zip(names, results.parameters.value.T, strict=True))
-        for result, value in zip(self._cell.outputs, results.value.T, strict=True):
+        for result, value in zip(self._cell.results, results.value.T, strict=True):
             values[result.name] = value * result.unit.factor + result.unit.offset
         gating = self._feeding(self._cell.behind(self._roots, lambda f: f.names_in_use(values)))
         return Roles(gating, gating | self._watched, self._usual.firm)

@@ -48,7 +48,7 @@ class History:
         subjects: list[tuple[TrendKind, str]] = [("channel", each.name) for each in cell.channels]
         subjects += [("steadiness", entry.name) for entry in cell.steadiness]
         subjects += [("watch", watch.name) for watch in cell.watches]
-        subjects += [("result", name) for name in cell.results]
+        subjects += [("result", name) for name in cell.result_units]
         self._place_of = {subject: place for place, subject in enumerate(subjects)}
 
     def add(self, assessment: Assessment) -> None:

@@ -136,7 +136,9 @@ def _level2(assessment: Assessment) -> Iterator[Finding]:
     for row in np.flatnonzero(checks.outcome.failed):
         name, limit_pct = checks.names[row], checks.limit_pct[row]
         if assessment.point and name in assessment.point.absolute_limits:
-            shown = _apart(checks.figure[row], checks.limit[row], assessment.cell.results[name])
+            shown = _apart(
+                checks.figure[row], checks.limit[row], assessment.cell.result_units[name]
+            )
         else:
             figure = _above(checks.percent(checks.figure)[row], limit_pct)
             shown = {"figure": f"{figure} %", "limit": f"{limit_pct:g} %"}

@@ -52,7 +52,7 @@ def measure(folder: Path) -> Iterator[Comparison]:
     judge.apply(plant.frames(cell.window.length))
     given, measurement = (
         judge.assess().results.parameters,
-        Measurement(cell, point, [*cell.results]),
+        Measurement(cell, point, [*cell.result_units]),
     )
     values = {p.name: x for p, x in zip(cell.parameters, given.value.tolist(), strict=True)}
 

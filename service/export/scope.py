@@ -62,5 +62,5 @@ class Scope:
 
 
 def _names_in(cell: Cell) -> list[str]:
-    parts = (cell.channels, cell.parameters, cell.outputs, cell.steadiness, cell.watches)
+    parts = (cell.channels, cell.parameters, cell.results, cell.steadiness, cell.watches)
     return list(dict.fromkeys(each.name for part in (*parts, cell.sources) for each in part))

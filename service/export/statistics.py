@@ -60,7 +60,7 @@ def statistics_table(scope: Scope) -> Export:
 def channels_table(scope: Scope) -> Export:
     """Of a cell with nothing but its channels, which leaves no result to work out."""
     scope.channels()  # refuses names of which none is a channel
-    bare = replace(scope.cell, model=None, parameters=(), outputs=(), formulas={}, gate="handbook")
+    bare = replace(scope.cell, model=None, parameters=(), results=(), formulas={}, gate="handbook")
     return Export(_CHANNELS, _batches(scope, replace(bare, steadiness=(), watches=()), _CHANNELS))
 
 
@@ -69,7 +69,7 @@ def _batches(scope: Scope, cell: Cell, schema: pa.Schema) -> Iterator[pa.RecordB
         *(("channel", each.name, each.unit.text) for each in cell.channels),
         *(("steadiness", each.name, "") for each in cell.steadiness),
         *(("watch", each.name, each.unit.text) for each in cell.watches),
-        *(("result", name, unit) for name, unit in cell.results.items()),
+        *(("result", name, unit) for name, unit in cell.result_units.items()),
     ]
     chosen = np.flatnonzero([scope.has_name(name) for _, name, _ in subjects])
     names = [name for name in (*FIGURES, "U95") if name in schema.names]

@@ -39,7 +39,7 @@ def result_blocks(cell: Cell, budgets: Sequence[Budget]) -> Iterator[Table]:
     """A block a result, and in it a group of columns a budget."""
     groups = [Span(each.title, 3) for each in budgets]
     columns = [*heads("parameter unit"), *heads("theta_over_y S B") * len(budgets)]
-    for result in cell.outputs:
+    for result in cell.results:
         rows = [*_parameter_rows(cell, result, budgets), *_closing_rows(result, budgets)]
         yield Table(columns, rows, groups=[Span(result.name, 2), *groups])
 

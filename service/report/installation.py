@@ -42,7 +42,7 @@ def method_blocks(cell: Cell) -> Iterator[Block]:
         (label("level1"), rule),
         (label("outliers"), label("rejected" if level1.reject_outliers else "flagged")),
     ]
-    if cell.outputs:
+    if cell.results:
         facts += [
             (label("level2"), label(f"gate_{cell.gate}")),
             (label("precision"), label(f"precision_{cell.precision}")),
@@ -51,7 +51,7 @@ def method_blocks(cell: Cell) -> Iterator[Block]:
         facts.append((label("shared_bias"), join(cell.shared_bias)))
     yield Facts(facts)
     model = cell.model.name.replace("-", "_") if cell.model else ""
-    defined = [(each.name, each.unit, each.formula) for each in cell.outputs]
+    defined = [(each.name, each.unit, each.formula) for each in cell.results]
     defined += [(each.name, each.unit, each.formula) for each in cell.parameters if each.formula]
     rows: list[Row] = [
         [name, symbol(unit.text), formula.text if formula else label(f"{model}_{name}")]

@@ -96,7 +96,7 @@ def test_what_is_sound_has_its_bound_in_si(subject, most, si):
 
 
 def test_a_speed_is_reported_in_turns_a_minute():
-    assert cell_with(result("n", "1/min")).outputs[0].unit.from_si(math.pi) == pytest.approx(30)
+    assert cell_with(result("n", "1/min")).results[0].unit.from_si(math.pi) == pytest.approx(30)
 
 
 @pytest.mark.parametrize(

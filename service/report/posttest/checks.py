@@ -87,7 +87,7 @@ def repeats(cell: Cell, entries: Sequence[Recorded]) -> Iterator[Repeat]:
     for point in points_in_order(cell):
         valid = [e for e in entries if e.point is point and e.recording.verdict == "valid"]
         pairs = [pair for pair in combinations(valid, 2) if _at_one_rating(*pair)]
-        for name in cell.results:
+        for name in cell.result_units:
             found = [each for pair in pairs if (each := _repeat(point.name, name, *pair))]
             if found:
                 yield max(found, key=lambda each: each.difference / (each.limit or 1e-300))
@@ -106,7 +106,7 @@ def scatter_blocks(cell: Cell, tests: Sequence[ScatterTest]) -> Iterator[Block]:
             outcome(not each.exceeds, "as_predicted", "exceeds"),
         ]
         for each in tests
-        if each.exceeds or each.name in cell.results
+        if each.exceeds or each.name in cell.result_units
     ]
     yield Table(heads("recording quantity unit S pretest_s ratio critical check"), rows)
     yield Paragraph(label("scatter_test_note", level=100 * _SIGNIFICANCE), note=True)
@@ -123,7 +123,7 @@ def repeat_blocks(cell: Cell, found: Sequence[Repeat]) -> Iterator[Block]:
         yield repeat_finding(found)
         rows: list[Row] = [
             [
-                *(each.point, each.name, symbol(cell.results[each.name])),
+                *(each.point, each.name, symbol(cell.result_units[each.name])),
                 join(map(str, each.recordings)),
                 *(to_place_of(x, each.limit) for x in (*each.values, each.difference)),
                 *(uncertainty(each.limit), outcome(each.agrees, "agree", "differ")),

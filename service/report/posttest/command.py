@@ -50,7 +50,7 @@ def check_recording(run: Path, number: int, seed: int, trials: int | None) -> Re
         recordings = {str(each.id): each for each in stored.recordings()}
         if str(number) not in recordings:
             raise InputError.at(run.name, None, unknown("recording", str(number), recordings))
-        if not stored.cell.outputs:
+        if not stored.cell.results:
             raise InputError.at(run.name, None, "its cell has no results to check.")
         judge = judge_of(stored, recordings[str(number)])
     if judge is None:

@@ -49,7 +49,7 @@ def comparisons(cell: Cell, entries: Sequence[Recorded]) -> Iterator[Comparison]
     """Of each point that has ground-bed values with each that has the deck's."""
     last = {each.recording.point: each for each in entries if each.recording.verdict == "valid"}
     units = {each.name: each.unit for each in cell.channels}
-    units |= {each.name: each.unit for each in cell.outputs}
+    units |= {each.name: each.unit for each in cell.results}
 
     def side(point: Point, given: Mapping[str, float], name: str) -> Side:
         entry, unit = last.get(point.name), units[name]
@@ -64,7 +64,7 @@ def comparisons(cell: Cell, entries: Sequence[Recorded]) -> Iterator[Comparison]
         for aloft in cell.points.values():
             for name in (each for each in ground.ground_bed if each in aloft.deck):
                 sides = side(ground, ground.ground_bed, name), side(aloft, aloft.deck, name)
-                limit = _RESULT_LIMIT if name in cell.results else _SPEED_LIMIT
+                limit = _RESULT_LIMIT if name in cell.result_units else _SPEED_LIMIT
                 yield Comparison(name, units[name].text, *sides, limit)
 
 
@@ -97,7 +97,7 @@ def ground_bed_finding(found: Sequence[Comparison]) -> Finding:
 
 def _measured(cell: Cell, point: Point, entry: Recorded, name: str) -> float | None:
     """A channel is a spool speed, which the model corrects to the point's inlet temperature."""
-    if name in cell.results:
+    if name in cell.result_units:
         value: float | None = entry.attempt.part("results")[name]["value"]
         return value
     speed: float | None = entry.attempt.part("channels")[name]["mean"]

@@ -114,7 +114,7 @@ def _users(command: Command, part: str, entries: Sequence[Recorded]) -> tuple[st
 def _limit_row(cell: Cell, change: LimitChange) -> Row:
     units = {
         "alpha": "",
-        "absolute": cell.results.get(change.subject, ""),
+        "absolute": cell.result_units.get(change.subject, ""),
         "watch": next((w.unit.text for w in cell.watches if w.name == change.subject), ""),
     }
     unit = symbol(units.get(change.kind, "%"))

@@ -64,7 +64,7 @@ def posttest_document(run: StoredRun, issued: float, trials: Mapping[int, Record
     sections = [Section(label("matrix"), list(_matrix(cell, entries)))]
     if pages := list(_recordings(cell, entries, trials)):
         sections.append(Section(label("recordings"), pages, new_page=True))
-    if cell.outputs:
+    if cell.results:
         tests = [test for each in entries for test in checks.scatter_tests(cell, each)]
         repeats = list(checks.repeats(cell, entries))
         opening += [checks.scatter_finding(tests)] if tests else []
@@ -139,7 +139,7 @@ def _recordings(
     shown = [each for each in entries if each.is_judged or each.recording.id in trials]
     for place, entry in enumerate(shown):
         first, *rest = recording_blocks(cell, entry, trials.get(entry.recording.id))
-        if isinstance(first, Heading) and place and cell.outputs:
+        if isinstance(first, Heading) and place and cell.results:
             first = replace(first, new_page=True)
         yield from (first, *rest)
 

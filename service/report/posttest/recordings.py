@@ -116,7 +116,7 @@ def _checks(cell: Cell, entry: Recorded) -> Iterator[Block]:
     gating = {name: each for name, each in channels.items() if each["gating"]}
     counts = Counter(each["ok"] for each in gating.values())
     shown = list(channels)
-    if cell.outputs:  # then the results are its figures, and the channels only a check
+    if cell.results:  # then the results are its figures, and the channels only a check
         shown = sorted(gating, key=lambda name: -_nearness(gating[name]))
         faulty = counts[False] or counts[None]
         shown = shown[: min(max(faulty, _NEAREST_CHANNELS), _MOST_LISTED)]

@@ -50,7 +50,7 @@ class Plan:
 
 
 def plan(cell: Cell, baselines: Baselines, only: str | None = None) -> Plan:
-    if not cell.outputs:
+    if not cell.results:
         cause = "a cell with no model and no [results] has no error limits to predict."
         raise InputError.at(cell.cell_file.name, None, cause)
     points = [each for each in points_in_order(cell) if only in (None, each.name)]
