@@ -34,6 +34,7 @@ def measure(folder: Path) -> Iterator[Figure]:
         yield Figure("The same, up to 700 s", highest_while(served, daq, 630))
         served.start_recording()
         yield Figure("The same, through a recording", highest_while(served, daq, WINDOW + 5))
+        wait_until(lambda: served.state()["recording"]["verdict"])  # shown once it is on disk
         if (verdict := served.state()["recording"]["verdict"]) != "valid":
             raise AssertionError(f"the recording is {verdict}")
         (run,) = served.data.glob("*.sqlite")
