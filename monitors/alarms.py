@@ -115,6 +115,11 @@ class AlarmBoard:
                 events.append(self._raise(slot, describe(slot), moment))
         return events
 
+    def rest(self, moment: Moment) -> None:
+        """In place of `update`, when no alarm stands and no condition holds."""
+        self._moment = moment
+        self._holding_since.fill(np.inf)
+
     def obey(self, command: AlarmCommand) -> list[Alarm]:
         """A command that does not fit an alarm's state, as when it is repeated, changes nothing."""
         return [

@@ -9,6 +9,7 @@ from config.catalogue import say
 from config.cell import Cell
 from monitors.judge import Assessment
 from monitors.subjects import Check, Finding, SubjectKind
+from monitors.verdict import Word
 
 Slot = tuple[Check, SubjectKind, str]
 
@@ -38,6 +39,11 @@ class Conditions:
     urgent: Flags
     varies: Flags
     severity: Floats
+
+
+def is_calm(assessment: Assessment, word: Word) -> bool:
+    """If so, no condition holds. It is the usual case, and far quicker to tell than each slot."""
+    return word == "valid" and not assessment.troubled and bool(assessment.channels.enough.all())
 
 
 class ConditionTable:

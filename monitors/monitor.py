@@ -8,7 +8,7 @@ from acquisition.frames import Frames
 from config.cell import Cell
 from monitors.advice import Advice, advise
 from monitors.alarms import Alarm, AlarmBoard, Moment
-from monitors.conditions import ConditionTable
+from monitors.conditions import ConditionTable, is_calm
 from monitors.inputs import (
     AbortRecording,
     AlarmCommand,
@@ -185,6 +185,9 @@ class Monitor:
         moment = Moment(
             self._clock, assessment.extent.end, self._standby, running.id if running else None
         )
+        if self._storage == "ok" and not self._board.standing and is_calm(assessment, word):
+            self._board.rest(moment)
+            return events
         conditions = with_storage(self._conditions.evaluate(assessment), self._storage)
         return [*events, *self._board.update(conditions, moment, self._describe)]
 

@@ -15,12 +15,16 @@ from monitors.outcome import Outcome
 class SteadinessChecks:
     """An entry a steadiness entry. `fed` says that each of its channels has enough data."""
 
+    summary: Summary
     deviation_pct: Floats
-    least_deviation_pct: Floats
     limit_pct: Floats
     fed: Flags
     frozen: Flags
     outcome: Outcome
+
+    @property
+    def least_deviation_pct(self) -> Floats:
+        return 100 * least_deviation(self.summary)
 
 
 def largest_deviation(series: Summary) -> Floats:
@@ -54,5 +58,4 @@ class SteadinessCheck:
             fed & (entries.n >= self._min_frames) & (~frozen | (deviation_pct > self._limit_pct))
         )
         outcome = Outcome.of(deviation_pct, self._limit_pct, judged)
-        least_pct = 100 * least_deviation(entries)
-        return SteadinessChecks(deviation_pct, least_pct, self._limit_pct, fed, frozen, outcome)
+        return SteadinessChecks(entries, deviation_pct, self._limit_pct, fed, frozen, outcome)

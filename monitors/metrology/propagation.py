@@ -20,15 +20,17 @@ _C = np.array([1, 0.81, 0.77, 0.76, 0.74, 0.71, 0.73, 0.76, 0.78, 0.79, 0.80, 0.
 class ErrorBudget:
     """An entry a result, in the result's unit.
 
-    `shares` of U² + B² have a column a parameter, and rows that sum to 1.
+    `variances` and `biases` are (θi Si)² and (θi Bi)², with a column a parameter.
     """
 
     s: Floats
     b: Floats
     dof: Floats
+    t: Floats
     u: Floats
     error_limit: Floats
-    shares: Floats
+    variances: Floats
+    biases: Floats
 
     @property
     def u_add(self) -> Floats:
@@ -39,8 +41,9 @@ class ErrorBudget:
         return np.hypot(self.b, self.u)
 
     def largest(self, row: int, most: int = 3) -> list[tuple[int, float]]:
-        """The columns with the largest shares of a result, and those shares."""
-        shares = self.shares[row]
+        """The columns with the largest shares of a result's U² + B², and those shares."""
+        weights = self.biases[row] + self.t[row] * self.t[row] * self.variances[row]
+        shares = weights / (weights.sum() or np.nan)
         columns = np.argsort(-shares, kind="stable")[:most].tolist()
         return [(column, float(shares[column])) for column in columns if shares[column] > 0]
 
@@ -101,8 +104,5 @@ def propagate(theta: Floats, s: Floats, dof: Floats, b: Floats) -> ErrorBudget:
     result_dof = welch_satterthwaite(variances, dof[..., None, :])
     t = t95(result_dof)
     u = t * result_s
-    weights = biases + (t * t)[..., None] * variances
-    total = weights.sum(axis=-1, keepdims=True)
-    total[total == 0] = np.nan
     limit = error_limit(result_s, result_b, u)
-    return ErrorBudget(result_s, result_b, result_dof, u, limit, weights / total)
+    return ErrorBudget(result_s, result_b, result_dof, t, u, limit, variances, biases)

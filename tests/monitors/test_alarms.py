@@ -209,3 +209,30 @@ def test_a_silenced_alarm_sounds_when_it_comes_back(raised):
     raised.run(20)
     raised.run(1, a=NOISY)
     assert [(each.id, each.sounding) for each in raised.monitor.snapshot.alarms] == [(1, True)]
+
+
+def test_a_valid_window_starts_the_on_delay_afresh():
+    watch = Watch(cell_from(CELL.cell_file.text + "\n[alarms]\non_delay = 5"))
+    for _ in range(3):
+        watch.run(6)
+        assert word_of(watch.monitor.snapshot.assessment) == "valid"
+        watch.run(1, a=NOISY)  # which fails four windows
+    assert watch.events == []
+
+
+@pytest.mark.parametrize("fault", ["silent", "starved"])
+def test_a_source_that_the_verdict_does_not_need_still_has_its_alarm(fault):
+    needing_a = """
+        parameters.p = { channels = ["A"], bias = "1 Pa" }
+        results.y = { formula = "2 * p", unit = "Pa", limit = "50 Pa" }
+        points.idle = {}
+    """
+    table = "name,source,unit\nA,daq,Pa\nB,spare,Pa\n"
+    watch = Watch(cell_from(needing_a + CELL.cell_file.text, table))
+    watch.run(4)
+    if fault == "silent":
+        watch.apply(SourceChange("spare", "silent"))
+    else:
+        watch.run(4, b=np.nan)
+    assert word_of(watch.monitor.snapshot.assessment) == "valid"
+    assert watch.alarms == [(1, "data", "spare", "unacknowledged")]
