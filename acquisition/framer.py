@@ -87,8 +87,11 @@ class Framer:
     def timeout(self, sources: Sequence[Source]) -> float:
         return max(self._intakes[source.name].timeout for source in sources)
 
-    def close(self, now: float) -> Frames | None:
-        """Bring `states` up to date, and give the next frames that are ready, if any."""
+    def close(self, now: float, fewest: int = 1) -> Frames | None:
+        """Bring `states` up to date, and give the next frames that are ready, if any.
+
+        While a source is live, they wait until there are `fewest`.
+        """
         now = self._attention.listened(now)
         live = self._live = [each for each in self._intakes.values() if each.is_live(now)]
         self._jury.judge(live, self._next, now)
@@ -105,7 +108,10 @@ class Framer:
             return self.flush()
         if awaited or (self._next is None and self._jury.is_deliberating):
             return None
-        return self._close_before(min(intake.open_frame for intake in pacing))
+        stop = min(intake.open_frame for intake in pacing)
+        return (
+            self._close_before(stop) if self._next is None or stop - self._next >= fewest else None
+        )
 
     def flush(self) -> Frames | None:
         """The next frames that have any sample, without waiting for the rest."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from acquisition.frames import Frames, Integers, Samples, as_run, average
 
 _MOST_VALUES = 8_000_000  # 64 MB, frame numbers included
 _OVERHEAD = 40  # values that a part costs to keep, however small it is
+_LARGE = 20_000  # values: from here on, joining a part to the next costs more than it saves
+
+_Part = tuple[Integers, Samples]  # rows of samples, after the frame of each
 
 
 class SampleQueue:
@@ -18,7 +21,7 @@ class SampleQueue:
     def __init__(self, columns: Sequence[int]) -> None:
         self.dropped = 0
         self._columns = as_run(np.array(columns))
-        self._parts: deque[tuple[Integers, Samples]] = deque()
+        self._parts: deque[_Part] = deque()
         self._values = 0
 
     @property
@@ -38,9 +41,8 @@ class SampleQueue:
     def fill(self, frames: Frames) -> None:
         """Average the waiting samples into `frames`. Older ones came too late."""
         self.discard(frames.first)
-        if parts := self._take(frames.stop):
-            joined = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-            numbers, values, samples = average(*joined)
+        for part in _joined(self._take(frames.stop)):
+            numbers, values, samples = average(*part)
             rows = numbers - frames.first
             cells = rows if isinstance(self._columns, slice) else rows[:, None], self._columns
             frames.values[cells], frames.samples[cells] = values, samples
@@ -48,7 +50,7 @@ class SampleQueue:
     def discard(self, stop: float = math.inf) -> None:
         self.dropped += sum(len(rows) for _, rows in self._take(stop))
 
-    def _take(self, stop: float) -> list[tuple[Integers, Samples]]:
+    def _take(self, stop: float) -> list[_Part]:
         """Remove the rows of frames before `stop`."""
         taken = []
         while self._parts and self._parts[0][0][0] < stop:
@@ -60,3 +62,14 @@ class SampleQueue:
             self._values -= rows.size + len(rows)
             taken.append((numbers, rows))
         return taken
+
+
+def _joined(parts: Sequence[_Part]) -> Iterator[_Part]:
+    """Into as few as pays. No frame is split between two."""
+    first = 0
+    for stop, (numbers, rows) in enumerate(parts, 1):
+        if stop == len(parts) or (rows.size >= _LARGE and numbers[-1] < parts[stop][0][0]):
+            if stop > first + 1:
+                numbers, rows = map(np.concatenate, zip(*parts[first:stop], strict=True))
+            yield numbers, rows
+            first = stop

@@ -100,6 +100,10 @@ class Monitor:
             self._standby,
         )
 
+    @property
+    def frames_to_refresh(self) -> int:
+        return self._stride - self._clock % self._stride
+
     def trend(self, kind: TrendKind, name: str) -> Trend | None:
         return self._history.trend(kind, name, self.judge)
 
@@ -163,7 +167,7 @@ class Monitor:
         events: list[Event] = []
         first = frames.first
         while first < frames.stop:
-            part = frames.between(first, first + self._stride - self._clock % self._stride)
+            part = frames.between(first, first + self.frames_to_refresh)
             self.judge.apply(part)
             self._clock += len(part)
             is_due = self._clock % self._stride == 0

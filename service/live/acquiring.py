@@ -32,7 +32,8 @@ class Acquiring:
 
     def step(self) -> bool:
         """Close the frames that are ready, and notice silence. True if there were any frames."""
-        frames = self._framer.close(self._clock())
+        # Fewer would change no verdict, and each batch has its cost.
+        frames = self._framer.close(self._clock(), self._station.frames_to_refresh)
         self._report_sources()
         if frames is not None:
             self._station.take(frames)

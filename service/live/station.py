@@ -80,6 +80,10 @@ class Station:
         return self._monitor.snapshot
 
     @property
+    def frames_to_refresh(self) -> int:
+        return self._monitor.frames_to_refresh
+
+    @property
     def data_age(self) -> float | None:
         return None if self._last_frame_at is None else self.clock() - self._last_frame_at
 

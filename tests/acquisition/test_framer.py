@@ -51,6 +51,17 @@ def test_a_frame_waits_for_a_live_source_but_not_past_its_time_out():
     assert plant.framer.states["c"] == "live"
 
 
+def test_too_few_frames_wait_for_more_but_not_past_a_silence():
+    plant = Plant("a")
+    plant.run(0.2)
+    counts = []
+    for plant.tick in range(1, 8):
+        plant.send(sample("a", plant.tick, T0 + plant.tick / 5, {"A": 1}))
+        counts.append(len(plant.framer.close(plant.tick / 5, fewest=3) or ()))
+    assert counts == [0, 0, 3, 0, 0, 3, 0]
+    assert len(plant.framer.close(10, fewest=3)) == 1
+
+
 def test_a_source_of_long_blocks_has_three_intervals():
     plant = Plant("a")
     plant.send(block("a", 0, T0, 0.2, ["A"], np.ones(25)))

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acquisition.frames import Screen, average
+from acquisition.frames import Frames, Screen, average
 from acquisition.layout import Layout
+from acquisition.samplequeue import SampleQueue
 from acquisition.wire import UnreadableMessageError, decode
 from tests.support.cells import cell_from
 from tests.support.messages import T0, block
@@ -39,6 +40,19 @@ def test_a_frame_is_the_mean_of_the_samples_that_it_has(sizes, channels, gaps, d
         mean = math.fsum(own) / len(own) if own else math.nan
         assert counts[row, column] == len(own)
         assert value == pytest.approx(mean, rel=3e-16, nan_ok=True)
+
+
+@given(sizes, st.sampled_from([2, 7000]), st.sets(st.integers(1, 60), max_size=6))
+def test_frames_are_the_same_however_large_or_small_the_parts_queued(sizes, channels, cuts):
+    frame_of_row, samples = noisy(sizes, channels, 0)
+    cuts = sorted(cut for cut in cuts if cut < len(samples))
+    queue, frames = SampleQueue(range(channels)), Frames.missing(0, 3 * len(sizes), channels)
+    for part in zip(np.split(frame_of_row, cuts), np.split(samples, cuts), strict=True):
+        queue.add(*part)
+    queue.fill(frames)
+    assert frames.samples[::3, -1].tolist() == sizes
+    means = [samples[frame_of_row == 3 * frame, -1].mean() for frame in range(len(sizes))]
+    assert frames.values[::3, -1] == pytest.approx(means, rel=1e-14)
 
 
 @given(sizes, st.integers(1, 3), st.sampled_from([0, 0.02]), st.sampled_from("CF"), dtypes)
