@@ -1,6 +1,7 @@
 """The state as JSON, and its live feed."""
 
 import asyncio
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -15,7 +16,8 @@ from dashboard.state import state_record
 from monitors.alarms import Alarm
 from monitors.journal import alarm_record
 
-_SHORTEST_INTERVAL = 0.05  # s, which only a source faster than real time reaches
+_INTERVAL = 0.05  # s, on average; only a source faster than real time is held to it
+_BURST = 3  # so that a verdict which comes just after a heartbeat or a command does not wait
 _UNSUPPORTED_DATA = 1003  # a WebSocket's closing code
 
 
@@ -23,6 +25,18 @@ _UNSUPPORTED_DATA = 1003  # a WebSocket's closing code
 class _Wish:
     language: Language
     focus: Focus | None
+
+
+@dataclass(slots=True)
+class Pace:
+    """A token bucket: how often one client is sent the state."""
+
+    due: float = float("-inf")
+
+    def pause(self, now: float) -> float:
+        """Seconds to wait after a message that went at `now`."""
+        self.due = max(self.due, now - (_BURST - 1) * _INTERVAL) + _INTERVAL
+        return max(self.due - now, 0.0)
 
 
 class Feed:
@@ -73,7 +87,7 @@ class Feed:
 
     async def _send(self, client: WebSocket, wish: _Wish) -> None:
         """Nothing queues: a client that stalls gets the newest state when it reads again."""
-        station, told = self._service.station, None
+        station, told, pace = self._service.station, None, Pace()
         # Starlette raises RuntimeError for a send that crosses with the closing handshake.
         with suppress(WebSocketDisconnect, RuntimeError):
             while True:
@@ -83,7 +97,8 @@ class Feed:
                 await client.send_text(
                     self.state_json(wish.language, wish.focus, with_alarms=with_alarms)
                 )
-                await asyncio.sleep(_SHORTEST_INTERVAL)
+                if pause := pace.pause(time.monotonic()):
+                    await asyncio.sleep(pause)
                 await station.wait_beyond(revision)
 
     def _view(self) -> View:

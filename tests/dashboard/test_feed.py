@@ -70,3 +70,12 @@ def test_nothing_is_serialised_for_nobody_and_a_state_once_for_all(bench, monkey
         bench.wait(0.5)
         assert len({shared.state_json("en", Focus(100)) for _ in range(20)}) == 1
     assert len(serialised) == 1 + 2  # the alarms, which did not change, and two states
+
+
+def test_a_few_states_go_at_once_and_a_flood_at_twenty_a_second():
+    pace, now, sent = feed.Pace(), 100.0, []
+    for _ in range(23):
+        sent.append(now)
+        now += pace.pause(now)
+    assert sent == pytest.approx([100, 100, *np.linspace(100, 101, 21)])
+    assert [pace.pause(200.0) for _ in range(3)] == pytest.approx([0, 0, 0.05])

@@ -145,9 +145,9 @@ def test_odd_names_display_as_typed_and_their_alarms_are_acknowledged_for_good(p
     expect(page.locator("#trend-title")).to_have_text("推力 1")
     page.get_by_role("button", name="and 3 more").click()
     members = page.locator("#alarm-list [data-role=member]")
-    for name in NAMES:
+    for left, name in zip((3, 2, 1, 0), NAMES, strict=True):
         members.get_by_role("button", name=f"Acknowledge: {name} scatters").click()
-    expect(page.locator("#alarms-summary")).to_have_text("0 of 4 to acknowledge")
+        expect(page.locator("#alarms-summary")).to_have_text(f"{left} of 4 to acknowledge")
     page.locator("#history").click()
     expect(page.locator("dialog")).to_contain_text(f"{NAMES[2]} scatters")
     expect(page.locator("img")).to_have_count(0)
