@@ -30,7 +30,11 @@ def parse_level(written: str | float, reading: Unit, what: str) -> Quantity:
 
 def parse_limit(written: str | float, reading: Unit, what: str) -> Quantity:
     """In per cent of `what`, or a difference of its kind."""
-    return _above_zero(_percent_or_like(written, reading, what))
+    limit = _above_zero(_percent_or_like(written, reading, what))
+    if not limit.unit.text:  # 1, meant as 1 %, would pass anything
+        absolute = f"{limit.number:g} {reading.text or '-'}"
+        raise UnitError(f'write "{limit.number:g} %" of {what}, or "{absolute}" if it is absolute.')
+    return limit
 
 
 def parse_bias(name: str, written: str | float, reading: Unit, what: str) -> ElementalBias:

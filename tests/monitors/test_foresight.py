@@ -32,7 +32,7 @@ S = {{ channels = ["S"], limit = "6 %" }}
 [watches]
 peak = {{ kind = "bounds", channels = ["W"], statistic = "extreme", max = 106 }}
 trough = {{ kind = "bounds", formula = "W - S", statistic = "extreme", min = -7 }}
-level = {{ kind = "target", channels = ["W"], target = 100, limit = 1 }}
+level = {{ kind = "target", channels = ["W"], target = 100, limit = "1 -" }}
 """
 RULES = [(rule, reject) for rule in ("plain", "significant") for reject in ("false", "true")]
 

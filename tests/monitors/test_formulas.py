@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from config.errors import InputError
 from monitors.inputs import ChangeLimits, LimitChange
 from tests.monitors.judging import around, record_of, table_of
 from tests.support.cells import (
@@ -17,7 +18,7 @@ from tests.support.cells import (
 )
 
 
-def cell_with(formula, more="limit = 1e6"):
+def cell_with(formula, more="limit = '1e6 -'"):
     toml = "[parameters]\nx = { channels = ['X'], bias = 0.1 }\ny = { value = 0, bias = 0.1 }\n"
     return cell_from(f"{toml}[results.Y]\nformula = '{formula}'\n{more}", table_of(X="", Z=""))
 
@@ -110,7 +111,7 @@ def test_without_a_model_only_the_parameters_channels_gate():
 
 
 def test_an_absolute_limit_judges_a_result_of_zero_and_can_be_widened():
-    cell, rows = cell_with("x - 2", "limit = 0.09"), around(2, 1)
+    cell, rows = cell_with("x - 2", "limit = '0.09 -'"), around(2, 1)
     record = record_of(cell, rows)
     assert record["headline"].startswith("Y has an error limit of 0.1; 0.09 was agreed.")
     change = LimitChange("absolute", "Y", 0.09, 0.2)
@@ -153,3 +154,8 @@ def test_only_the_meter_in_range_counts(low, high, verdict, b):
     record = record_of(cell_from(METERS, table_of(LOW="L/s", HIGH="L/s")), rows)
     assert (record["verdict"], record["results"]["Q"]["B"]) == (verdict, pytest.approx(b))
     assert record["channels"]["LOW"]["gating"] is not (high == 5)
+
+
+def test_a_limit_must_say_whether_it_is_in_per_cent():
+    with pytest.raises(InputError, match='write "1 %" of Y, or "1 -" if it is absolute'):
+        cell_with("x", "limit = 1")

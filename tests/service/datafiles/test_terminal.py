@@ -6,7 +6,7 @@ CELL = """
 [parameters]
 x = { channels = ["X"], bias = 0.2 }
 [results]
-double = { formula = "2 * x", limit = 0.5 }
+double = { formula = "2 * x", limit = '0.5 -' }
 square = { formula = "(x - 3)^2" }
 [watches]
 level = { kind = "bounds", channels = ["X"], max = 2.5 }
