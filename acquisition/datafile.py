@@ -59,6 +59,8 @@ class DataFile:
         self._numbers += [twin for match in self._matches for twin in match.twins]
         self._numbers += [*time.twins, time.column] if time and time.is_numeric else []
         self._texts = time.columns if time and not time.is_numeric else []
+        if time is None and not any(column.step for column in sampled):
+            table.empty_lines = []  # rows are the clock, so an empty one takes its time
         blocks = table.blocks(self._numbers, self._texts)
         first = _first_blocks(blocks)
         self._begun: Iterator[Block] | None = chain(first, blocks)
@@ -99,6 +101,7 @@ class DataFile:
                 yield from framer.take()
             if progress:
                 progress(block.done)
+        self._table.leave_out("empty, at the end", self._table.empty_lines or ())
         yield from framer.take(last=True)
 
     def _match(self) -> list[Match]:
@@ -151,6 +154,10 @@ class DataFile:
         corrected = [name for name in self._corrections if name in present]
         if corrected and not self._table.options.corrected:
             yield f"corrected {listed(corrected)} by calibration; if that is done, give --corrected"
+        records = self._cell.calibrations.items()
+        raw = [n for n, each in records if n in present and each.conversion and not each.correction]
+        if raw:
+            yield f"{listed(raw)} taken as converted already, since the calibration is of raw units"
         used: set[Column] = {*self._numbers, *self._texts}
         unused = [c.label for c in self._table.columns if c not in used and not c.is_blank]
         found = set(self.columns)

@@ -39,6 +39,7 @@ class Table(ABC):
 
     `head` holds the first rows. `assumed` says in short phrases how the file is being read, and
     `left_out` what the latest pass over it skipped. `part` names the sheet or groups being read.
+    If `empty_lines` is set to a list, a pass adds to it the rows that have nothing in them.
     """
 
     place = "line"
@@ -50,6 +51,7 @@ class Table(ABC):
         self.head: list[Row] = []
         self.header_line: int | None = None
         self.assumed: list[str] = []
+        self.empty_lines: list[int] | None = None
         self._left_out: dict[str, tuple[int, int]] = {}
         self._missing = MISSING_WORDS | {word.strip().lower() for word in options.missing}
         # Finding the layout asks about each of the first cells several times.
@@ -62,6 +64,8 @@ class Table(ABC):
     def blocks(self, numbers: Sequence[Column], texts: Sequence[Column] = ()) -> Iterator[Block]:
         """The fast way through a file. A missing number, or a sentinel, is NaN."""
         self._left_out.clear()
+        if self.empty_lines:
+            self.empty_lines.clear()
         for block in self._blocks(numbers, texts):
             self.without_sentinels(block.numbers)
             if len(block.lines):

@@ -1,5 +1,6 @@
 """When each row of a file was taken."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -128,8 +129,7 @@ class Clock:
     def read(self, block: Block) -> tuple[Floats, Flags]:
         """The times of the rows that count, and which those are."""
         if self._time is None:
-            rows = np.arange(self._rows, self._rows + len(block.lines))
-            self._rows += len(rows)
+            rows = self._count(block.lines)
             return self._pace.first + rows * self._step, np.ones(len(rows), np.bool_)
         times = self._stamps(block) if self._stamps else self._scale(block.numbers[:, -1])
         kept = ~np.isnan(times)
@@ -140,6 +140,17 @@ class Clock:
         if not self._pace.coarse and kept.any():
             kept[kept] = ~self._copies(times[kept], block.numbers[kept], block.lines[kept])
         return self._spread(times[kept]) if kept.any() else times[kept], kept
+
+    def _count(self, lines: Integers) -> Integers:
+        """Each row's place, with the empty rows between them."""
+        waiting = self._table.empty_lines or []
+        stop = bisect(waiting, lines[-1])
+        empty = waiting[0 if self._rows else bisect(waiting, lines[0]) : stop]
+        del waiting[:stop]
+        self._table.leave_out("empty, so taken as a gap", empty)
+        rows: Integers = self._rows + np.arange(len(lines)) + np.searchsorted(empty, lines)
+        self._rows = int(rows[-1]) + 1
+        return rows
 
     def _past_midnight(self, times: Floats) -> Floats:
         """Seconds of the day, or Excel's fractions of one, start again from zero."""

@@ -10,6 +10,7 @@ from config.formats.lines import (
     SEPARATORS,
     BrokenRow,
     Chunk,
+    empty_rows,
     find_separator,
     separator_between,
     split_rows,
@@ -51,6 +52,8 @@ class DelimitedTable(GridTable):
 
     def _blocks(self, numbers: Sequence[Column], texts: Sequence[Column]) -> Iterator[Block]:
         for chunk in self._chunks():
+            if self.empty_lines is not None:
+                self.empty_lines += empty_rows(chunk, self._separator, self._width)
             if block := self._in_bulk(chunk, numbers, texts):
                 yield block
             else:

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from config.columns import Row
 from config.errors import InputError
 from config.formats.header import Header, HeaderFinder
-from config.formats.rows import filled_width, is_commented, uncommented, units_in
-from config.headings import fold
+from config.formats.rows import described_unit, filled_width, is_commented, uncommented, units_in
+from config.headings import fold, split_unit
 from config.table import BLOCK_CELLS, Table
 
 HEAD_ROWS = 3000
@@ -31,10 +31,13 @@ class GridTable(Table):
         self._start = header.start
         body = [row for row in rows if row.line >= header.start]
         names, units = self._headings(header, body)
+        units = self._with_described(header, names, units)
         self._width = len(names)
         above = [row for row in rows if row.line < header.start]
         self._above = set(map(_key, above))
         self._labels = {row.cells[0] for row in above if row.line < (self.header_line or 0)}
+        firsts = (row.cells[0] for row in (header.names, header.units) if row)
+        self._first_headings = {cell for cell in firsts if self.kind_of(cell) == "text"}
         self._sorted_names = sorted(_key(header.names)) if header.names else []
         leading = [self.kind_of(row.cells[0]) for row in body]
         self._leads_with_values = 2 * leading.count("text") < len(leading) - leading.count("empty")
@@ -87,6 +90,15 @@ class GridTable(Table):
             width = max([width, *map(filled_width, body)])
         return names.cells[:width], units
 
+    def _with_described(self, header: Header, names: list[str], units: list[str]) -> list[str]:
+        """A column that states no unit takes the one in its description."""
+        units = units + [""] * (len(names) - len(units))
+        written = uncommented(header.names).cells if header.names and header.descriptions else []
+        for index, (name, cell) in enumerate(zip(names, written, strict=False)):
+            if name == cell and not units[index] and split_unit(name)[1] is None:
+                units[index] = described_unit(header.descriptions, index)
+        return units
+
     def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
         """A row with stray cells would shift the columns, so it is refused."""
         for row in rows:
@@ -94,6 +106,9 @@ class GridTable(Table):
                 continue
             if what := self._aside(row):
                 self.leave_out(what, [row.line])
+            elif self._leads_with_values and row.cells[0] in self._first_headings:
+                cause = "the header comes again with other names or units. Split the file here."
+                raise self.error(row.line, None, cause)
             elif any(row.cells[self._width :]):
                 raise self._wrong_width(row, filled_width(row))
             else:

@@ -14,13 +14,17 @@ _MOST_HEADER_ROWS = 4
 
 @dataclass(frozen=True, slots=True)
 class Header:
-    """`names` is None if there is no header. Data begins on line `start`, `width` cells wide."""
+    """`names` is None if there is no header. Data begins on line `start`, `width` cells wide.
+
+    `descriptions` are the rows of words beside the names that have a cell for each column.
+    """
 
     names: Row | None
     units: Row | None
     start: int
     width: int
     unread: tuple[Row, ...] = ()
+    descriptions: tuple[Row, ...] = ()
 
 
 @dataclass(slots=True)
@@ -159,4 +163,8 @@ class HeaderFinder:
             start = row.line + 1
         if lenient and units is None:
             units = next((row for row in reversed(above) if shape.is_units_of(names, row)), None)
-        return Header(names, units, start, shape.width, tuple(unread))
+        beside = (*unread, *filter(shape.is_names, above[-1:])) if lenient else ()
+        lined_up = (
+            row for row in beside if filled_width(row) <= filled_width(names) <= len(row.cells)
+        )
+        return Header(names, units, start, shape.width, tuple(unread), tuple(lined_up))

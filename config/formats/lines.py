@@ -92,6 +92,14 @@ def split_rows(lines: Sequence[str], first: int, separator: str) -> Iterator[Row
             done += 1
 
 
+def empty_rows(chunk: Chunk, separator: str, width: int) -> Iterator[int]:
+    """A line with no separator is only spacing, unless there is just one column."""
+    for line, text in enumerate(chunk.text.split("\n")[:-1], chunk.line):
+        is_row = width == 1 or (separator != " " and separator in text)
+        if is_row and not text.strip(f' \t"{separator}'):
+            yield line
+
+
 def separator_between(headings: Collection[str], lines: Sequence[str]) -> str | None:
     """The one that gives a row with two of them. In a table of text, the rows prove little."""
     wanted = set(map(fold, headings))

@@ -71,6 +71,7 @@ class Shape:
     def is_wordy(self, row: Row) -> bool:
         """As descriptions are, and names are not."""
         cells = [split_brackets(row.cell(index))[0] for index in self.numeric]
+        cells = [cell for cell in cells if not is_time_name(cell)]
         return 2 * sum(" " in cell for cell in cells) > len(cells)
 
     def is_rule(self, row: Row) -> bool:

@@ -152,6 +152,8 @@ class WorkbookTable(GridTable):
                 raise self.error(line, None, cause)
             if any(cells := [self._as_shown(cell) for cell in values]):
                 yield Row(line, cells)
+            elif self.empty_lines is not None:
+                self.empty_lines.append(line)
 
     def _as_shown(self, cell: Any) -> str:  # noqa: ANN401
         """A reading that shows as 50 % is stored as 0.5."""

@@ -325,3 +325,47 @@ def test_tdms_segments_are_joined_only_if_they_follow_on(read, tmp_path):
     with pytest.raises(InputError, match="in bursts, with 1160 s between them"):
         read()
     assert series(read(time_column="none", rate=5)[1]) == VALUES
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "empty"), [("A,B", "{},0", ","), ("A;B", "{};0", '"";'), ("A", "{}", "")]
+)
+def test_where_rows_are_the_clock_an_empty_one_is_a_gap(read, monkeypatch, header, row, empty):
+    monkeypatch.setattr(lines, "CHUNK", 500)
+    monkeypatch.setattr(lines, "_SHORTEST_LAST_CHUNK", 20)
+    rows = [row.format(x) for x in VALUES]
+    written = [header, empty, *rows[:200], *[empty] * 400, *rows[200:], empty, empty, ""]
+    data, batches = read("\n".join(written), rate=5)
+    taken = {
+        frames.first + n: x
+        for frames in batches
+        for n, x in enumerate(frames.values[:, 0].tolist())
+        if not np.isnan(x)
+    }
+    assert taken == dict(zip([*range(200), *range(600, 700)], VALUES, strict=True))
+    gap, end = data.left_out
+    assert gap.endswith("line 203 and 399 more: empty, so taken as a gap.")
+    assert end.endswith("line 703 and 1 more: empty, at the end.")
+
+
+def test_empty_rows_of_a_workbook_are_a_gap_but_blank_lines_of_text_are_not(read, tmp_path):
+    _, batches = read("A,B\n" + "".join(f"{x},0\n\n" for x in VALUES), rate=5)
+    assert series(batches) == VALUES
+    rows = [[x, 0] for x in VALUES]
+    workbook(tmp_path / "data.csv", Data=[["A", "B"], *rows[:9], *[[]] * 50, *rows[9:]])
+    assert read(rate=5)[1][-1].stop == 350
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "time,P1,P2\n,Inlet pressure (bar),Rake (A)",
+        "Time stamp,Inlet pressure [bar],Rake two\ntime,P1,P2",
+        "time,P1,P2\nTime,Inlet pressure,Rake two\ns,bar,kPa",
+        "time,P1 [bar],P2\n,Inlet pressure (psi),Rake two",
+    ],
+)
+def test_a_description_gives_a_unit_where_nothing_else_does(read, header):
+    cell = cell_from("", "name,source,unit\nP1,daq,kPa\nP2,daq,kPa\n")
+    _, batches = read(header + table(np.arange(300) / 5, VALUES).removeprefix("time,A,B"), cell)
+    assert series(batches) == pytest.approx([100 * x for x in VALUES])

@@ -164,8 +164,11 @@ def test_a_last_number_cut_short_is_left_out_and_said(read, end, rows):
         ("A,B\n1,2\n1,2,5\n1,2\n", "line 3: 3 cells, but the header has 2"),
         ('A,B\n1,2\n1,"2\n1,2\n', "line 3: .* quotation marks"),
         ("A,B\n1,2\n1,1_0\n", 'line 3, column B: "1_0" is not a number'),
-        ("A,B\ns,N\n1,2\n1,2\n1,2\nA,B\ns,lbf\n1,2\n", "line 7, column A"),
-        ("# t,A,B\n0,1,2\n1,1,2\n2,1,2\n# t,B,A\n3,2,1\n", "line 5, column t"),
+        ("A,B\ns,N\n1,2\n1,2\n1,2\nA,B\ns,lbf\n1,2\n", "line 7: the header comes again with other"),
+        (
+            "# t,A,B\n0,1,2\n1,1,2\n2,1,2\n# t,B,A\n3,2,1\n",
+            "line 5: the header comes again with other",
+        ),
         (bytes(range(256)) * 4, "not .*text"),
         (b"\xd0\xcf\x11\xe0....", "Save it as XLSX"),
         (b"PK\x03\x04junk", "cannot be read as an XLSX"),
