@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
-from config.calibrated import calibrated_bias
+from config.calibrated import SENSOR, calibrated_bias
 from config.channel import Channel
 from config.document import Document
+from config.doubts import warn
 from config.groups import resolve_group
 from config.limits import parse_bias
 from config.models import Model
 from config.parameter import ElementalBias, Parameter
+from config.quoting import listed
 from config.schema import ParameterSection
 from config.units import Unit, UnitError, parse_quantity
 
@@ -48,6 +50,10 @@ def resolve_given(
     limits = {channels[c].name: calibrated.get(channels[c].name) for c in columns}
     with document.at(*keys, "bias"):
         bias = calibrated_bias(resolve_bias(document, keys, section.bias, unit), limits)
+    if len(bias) > len(section.bias) > 0:
+        cause = f"the calibration's limit is added to {listed(list(section.bias))}"
+        remedy = f'Name the element that it replaces "{SENSOR}", or give {SENSOR} = "0 %".'
+        warn(str(document.error((*keys, "bias"), f"{cause}. {remedy}")))
     return Parameter(name, columns, value, bias, unit)
 
 

@@ -14,6 +14,7 @@ UNKNOWN = "-"
 
 
 def print_json(record: object) -> None:
+    """In ASCII, which comes through a console of any code page."""
     print(json.dumps(record, indent=2, allow_nan=False))
 
 

@@ -114,7 +114,7 @@ def load_calibration(path: Path, options: ReadOptions, degree: int | None = None
         breaks=tuple(sorted(set(levels("breaks")))),
         adjust=section.adjust,
         level_width=width,
-        resolution=section.resolution,
+        resolution=section.resolution * pairs.reading_scale,
         axis=tuple(section.axis) if section.axis else None,
         predict=levels("predict"),
         combine=section.combine,
@@ -126,7 +126,7 @@ def load_calibration(path: Path, options: ReadOptions, degree: int | None = None
             limit(each.accuracy, "standards", place, "accuracy")
             for place, each in enumerate(written.standards)
         ),
-        trials=tuple(_trials(document, written, unit)),
+        trials=tuple(_trials(document, written, pairs)),
         tolerance=limit(require.tolerance, "require", "tolerance"),
         most_pct=dict(_most_pct(document, written)),
         most_sensitivity=limit(require.sensitivity, "require", "sensitivity"),
@@ -166,7 +166,8 @@ def _most_pct(document: Document, written: CalibrationFile) -> Iterator[tuple[st
                 yield name, parse_percent(given)
 
 
-def _trials(document: Document, written: CalibrationFile, unit: Unit) -> Iterator[Trial]:
+def _trials(document: Document, written: CalibrationFile, pairs: Pairs) -> Iterator[Trial]:
+    unit, scale = pairs.unit, pairs.reading_scale
     if written.require.sensitivity is not None and not written.sensitivity:
         raise document.error(("require", "sensitivity"), "this needs a [[sensitivity]] trial.")
     for place, trial in enumerate(written.sensitivity):
@@ -174,5 +175,5 @@ def _trials(document: Document, written: CalibrationFile, unit: Unit) -> Iterato
             added = [size_in(unit, each) for each in trial.added]
             if len(added) != len(trial.readings) or not min(added) > 0:
                 raise ValueError("give one of readings for each of added, and no load of zero.")
-            changes = (reading - trial.reading for reading in trial.readings)
+            changes = (scale * (reading - trial.reading) for reading in trial.readings)
             yield Trial(level_in(unit, trial.load), tuple(sorted(zip(added, changes, strict=True))))

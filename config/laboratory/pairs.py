@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from config.columns import Column
 from config.errors import InputError, unknown
 from config.formats import open_table
-from config.headings import fold
+from config.headings import find_unit, fold
 from config.laboratory.columns import in_unit, read_whole, spells, unit_of
 from config.quoting import listed, quoted
 from config.reading import ReadOptions
 from config.table import Table
-from config.units import Unit, parse_unit
+from config.units import Unit, UnitError, parse_unit
 
 Floats = NDArray[np.float64]
 
@@ -31,11 +31,13 @@ class Pairs:
 
     `standard` is in `unit`, or is a surveyed x, y and z a row. `direction` is +1 or −1, and
     `displacement` is in mm, with NaN for none. `left_out` numbers the rows that lacked a figure.
+    `reading_scale` takes a difference of readings, as the user writes it, to `reading_unit`.
     """
 
     name: str
     unit: Unit
     reading_unit: str
+    reading_scale: float
     standard: Floats
     reading: Floats
     direction: Floats | None
@@ -77,6 +79,11 @@ def read_pairs(
         cause = f'it is in "{own}", but reading_unit is "{reading_unit}".'
         raise table.error(table.header_line, columns["reading"], cause)
     raw, direction = reading_unit or own or unit.text, None
+    reading, scale = values["reading"], 1.0
+    if not spells(raw, unit) and (alike := _alike(raw, unit)):
+        # A channel's samples come in its own unit, so that is what its conversion must take.
+        raw, scale = unit.text, alike.factor / unit.factor
+        reading = unit.from_si(reading * alike.factor + alike.offset)
     if texts:
         rows = zip(block.lines.tolist(), block.texts[0], whole.tolist(), strict=True)
         direction = np.array([_sign(table, n, texts[0], word) for n, word, kept in rows if kept])
@@ -84,12 +91,27 @@ def read_pairs(
         table.name,
         unit,
         unit.text if spells(raw, unit) else raw,
+        scale,
         standard,
-        values["reading"],
+        reading,
         direction,
         read("displacement", millimetre) if "displacement" in values else None,
         block.lines[~whole].tolist(),
     )
+
+
+def _alike(written: str, unit: Unit) -> Unit | None:
+    """The unit, if it is another of the same quantity and no raw signal, as Hz is beside rpm."""
+    found = find_unit(written)
+    if found is None or found.dimension != unit.dimension:
+        return None
+    if not unit.dimension and not (found.has_angle and unit.has_angle):
+        return None
+    try:
+        found.require_alike(unit)
+    except UnitError:
+        return None
+    return found
 
 
 def _find_columns(table: Table, names: Mapping[str, str]) -> dict[str, Column]:

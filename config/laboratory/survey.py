@@ -19,6 +19,8 @@ from config.units import parse_quantity, parse_unit
 
 BAND = (3.0, 300.0)  # Hz, of turbulence
 _LEAST_SECONDS = 2
+_LEAST_PRESSURE = 500  # Pa, as at 36 km: less is kPa or psi under the wrong unit
+_SHORTEST_RAKE = 0.001  # m
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +100,10 @@ def _duct(document: Document, written: SurveyFile, probes: Probes) -> Duct:
     if given and len(set(given)) < len(rakes):
         raise document.error(("rakes", 0), "give each rake an angle of its own, or none any.")
     diameter = _positive(document, "diameter", section.diameter, "m")
+    statics = probes.pressures(("survey", "static_pressure"), section.static_pressure)
+    if statics.mean() < _LEAST_PRESSURE:
+        cause = f"the statics come to {statics.mean():.3g} Pa, which is all but a vacuum."
+        raise document.error(("survey", "pressure_unit"), cause)
     return Duct(
         diameter,
         section.gamma,
@@ -105,7 +111,7 @@ def _duct(document: Document, written: SurveyFile, probes: Probes) -> Duct:
         np.array(given, np.float64) if given else np.arange(len(rakes)) * 360 / len(rakes),
         np.array(rows["total_pressure"]),
         np.array(rows["total_temperature"]),
-        probes.pressures(("survey", "static_pressure"), section.static_pressure),
+        statics,
         _wall_rake(document, written, probes, diameter / 2),
     )
 
@@ -133,6 +139,8 @@ def _wall_rake(
             raise ValueError("give three or more, one for each total pressure.")
         if (np.diff(distances, prepend=0) <= 0).any() or distances[-1] > radius * (1 + 1e-9):
             raise ValueError("they should rise from the wall, and stay within the duct's radius.")
+        if distances[-1] < _SHORTEST_RAKE:
+            raise ValueError(f"the rake is {1e3 * distances[-1]:g} mm long. Give distance_unit.")
     pressures = probes.pressures(("wall_rake", "total_pressure"), section.total_pressure)
     return WallRake(distances, pressures)
 

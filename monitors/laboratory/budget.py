@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -18,10 +19,14 @@ from monitors.laboratory.combination import (
     coverage_factor,
     groups_of,
 )
+from monitors.metrology.linearity import is_linear
 from monitors.metrology.montecarlo import Coverage, Distribution, draw, run_trials, tolerance
 from monitors.metrology.propagation import complex_steps, sensitivities
 
 _SEED = 101  # a record printed twice must read the same
+MOST_UNDEFINED = 0.001  # of the trials
+
+Decision = Literal["simple", "guarded"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,19 +46,22 @@ class MonteCarlo:
 
 @dataclass(frozen=True, slots=True)
 class Conformity:
-    """`ratio` is the tolerance over U."""
+    """`ratio` is the tolerance over U, or over the Monte Carlo reach that stands in for U."""
 
     nominal: float
     error: float
     tolerance: float
     ratio: float
-    decision: Literal["simple", "guarded"]
+    decision: Decision
     ok: bool
 
 
 @dataclass(frozen=True, slots=True)
 class Evaluated:
-    """In `unit`. A sensitivity is in `unit` per the input's own."""
+    """In `unit`. A sensitivity is in `unit` per the input's own.
+
+    It is `linear` if its sensitivities describe it within ± 2u of the inputs.
+    """
 
     formula: str
     unit: str
@@ -63,6 +71,7 @@ class Evaluated:
     k: float
     probability: float | None
     U: float
+    linear: bool
     components: tuple[Contribution, ...]
     correlation_share: float
     correlations: dict[str, float]
@@ -77,7 +86,11 @@ def evaluate_budget(budget: Budget) -> dict[str, Evaluated]:
     for name, slopes in zip(names, theta, strict=True):
         if not (np.abs(slopes * u) < 1e100).all():
             raise ValueError(f"{name} has no finite sensitivity at these values.")
-    combined = [combine(budget.components, slopes, budget.correlation) for slopes in theta]
+    linear = is_linear(partial(_model, budget), np.zeros(len(u)), theta, 2 * np.array(u)).tolist()
+    combined = [
+        combine(budget.components, slopes, budget.correlation, _behind(budget, name))
+        for name, slopes in zip(names, theta, strict=True)
+    ]
     uc = np.array([each.u or math.nan for each in combined])
     between = (theta * u) @ budget.correlation @ (theta * u).T / np.outer(uc, uc)
     results = {}
@@ -93,6 +106,7 @@ def evaluate_budget(budget: Budget) -> dict[str, Evaluated]:
             k=k,
             probability=measurand.probability,
             U=k * own.u,
+            linear=linear[row],
             components=own.components,
             correlation_share=own.correlation_share,
             correlations={
@@ -101,9 +115,17 @@ def evaluate_budget(budget: Budget) -> dict[str, Evaluated]:
                 if name != measurand.name
             },
             monte_carlo=_compare(trials, value, own),
-            conformity=_conformity(measurand, value, k * own.u),
+            conformity=_conformity(measurand, value, k * own.u, None if linear[row] else trials),
         )
     return results
+
+
+def _behind(budget: Budget, result: str) -> set[str]:
+    """Every input and result that it rests on."""
+    names = {result}
+    for name, formula in reversed(list(budget.formulas.items())):
+        names |= set(formula.names) if name in names else set()
+    return names
 
 
 def _model(budget: Budget, errors: Numbers) -> Numbers:
@@ -146,15 +168,19 @@ def _compare(trials: Coverage, value: float, own: Combined) -> MonteCarlo:
     return MonteCarlo(*found, *linear, trials.bears_out(value, own.u, reach))
 
 
-def _conformity(measurand: Measurand, value: float, expanded: float) -> Conformity | None:
+def _conformity(
+    measurand: Measurand, value: float, expanded: float, trials: Coverage | None
+) -> Conformity | None:
+    """`trials` are of a result that is not linear, where U alone is no guard."""
     if (allowed := measurand.tolerance) is None:
         return None
     error = value - measurand.nominal
-    return Conformity(
-        measurand.nominal,
-        error,
-        allowed,
-        allowed / expanded if expanded else math.inf,
-        "guarded" if measurand.guarded else "simple",
-        within(abs(error) + measurand.guarded * expanded, allowed),
-    )
+    ok = within(abs(error) + measurand.guarded * expanded, allowed)
+    if trials:
+        ends = np.array([trials.low, trials.high])
+        expanded = float(np.max([expanded, *np.abs(ends - value)]))
+        is_inside = within(np.abs(ends - measurand.nominal).max(), allowed)
+        ok &= not measurand.guarded or (is_inside and trials.undefined <= MOST_UNDEFINED)
+    ratio = allowed / expanded if expanded else math.inf
+    decision: Decision = "guarded" if measurand.guarded else "simple"
+    return Conformity(measurand.nominal, error, allowed, ratio, decision, ok)

@@ -1,7 +1,7 @@
 """The law of propagation of uncertainty (JCGM 100), over components that may be correlated."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,8 +38,10 @@ class Combined:
     correlation_share: float
 
 
-def combine(components: Sequence[Component], theta: Floats, correlation: Floats) -> Combined:
-    """`theta` is the result's sensitivity to each component. Those with none are left out."""
+def combine(
+    components: Sequence[Component], theta: Floats, correlation: Floats, used: Container[str] = ()
+) -> Combined:
+    """`theta` is the sensitivity to each component. One with none is listed only if `used`."""
     parts = theta * [each.u for each in components]
     independent = float(parts @ parts)
     variance = float(parts @ correlation @ parts)
@@ -52,7 +54,7 @@ def combine(components: Sequence[Component], theta: Floats, correlation: Floats)
             share=part * part / variance if variance else math.nan,
         )
         for each, slope, part in zip(components, theta.tolist(), parts.tolist(), strict=True)
-        if slope
+        if slope or each.input in used
     )
     cross = float(parts @ (correlation - np.eye(len(parts))) @ parts)
     dof = _effective_dof(components, parts / math.sqrt(independent or 1), correlation)

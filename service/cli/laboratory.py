@@ -1,5 +1,6 @@
 """The commands that find a cell file's figures: budgets, calibrations and surveys."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -97,6 +98,7 @@ def survey(
 
 
 def _present(findings: "Findings", output: Path | None, lang: Language, *, as_json: bool) -> None:
+    from service.console import print_json
     from service.report.document import Heading
     from service.report.terminal import print_blocks
     from service.report.writing import write_document
@@ -106,7 +108,7 @@ def _present(findings: "Findings", output: Path | None, lang: Language, *, as_js
     if output:
         write_document(findings.as_document(), output, lang)
     if as_json:
-        print(findings.as_json(lang))
+        print_json(json.loads(findings.as_json(lang)))
     else:
         body = [
             block for each in findings.sections for block in (Heading(each.title), *each.blocks)

@@ -9,7 +9,7 @@ from config.errors import InputError
 from config.laboratory.budget import parse_budget
 from config.laboratory.components import REPEATABILITY
 from config.text import read_text
-from monitors.laboratory.budget import Evaluated, evaluate_budget
+from monitors.laboratory.budget import MOST_UNDEFINED, Evaluated, evaluate_budget
 from monitors.laboratory.checks import overall
 from monitors.laboratory.combination import Contribution
 from service.laboratory.findings import Findings, labels, lapsed_standards, mark, with_unit
@@ -145,10 +145,12 @@ def _correlations(results: Mapping[str, Evaluated]) -> list[Table]:
 def _notes(results: Mapping[str, Evaluated]) -> Iterator[str]:
     for name, each in results.items():
         trials = each.monte_carlo
-        if trials.undefined_share > 0.001:
+        if trials.undefined_share > MOST_UNDEFINED:
             yield say("budget.undefined", name=name, share=f"{100 * trials.undefined_share:.2g}")
         elif (trials.high - trials.low) / 2 > 1.5 * max(each.U, 2 * each.u) and not trials.agrees:
             yield say("budget.understated", name=name)
+        if not each.linear:
+            yield say("budget.not_linear", name=name)
 
 
 def _dof(dof: float) -> Entry:

@@ -1,3 +1,4 @@
+import json
 import math
 
 import GTC
@@ -178,3 +179,30 @@ THREE = X + "inputs.a = { value = 1, u = 1 }\ninputs.b = { value = 1, u = 1 }\n"
 def test_a_bad_budget_is_refused_with_its_cause(results, text, message):
     with pytest.raises(InputError, match=message):
         results(text)
+
+
+@pytest.mark.parametrize(("tolerance", "code"), [(1.2, 1), (1.5, 0)])
+def test_a_guard_is_not_set_by_a_sensitivity_of_zero(results, tolerance, code):
+    text = f"""
+        inputs.F = {{ value = "1000 N", u = 0.001 }}
+        inputs.tilt = {{ value = "0 deg", half_width = "3 deg" }}
+        inputs.unused = {{ value = 1, u = 1 }}
+        results.along.formula = "cos(tilt)"
+        results.plain.formula = "2 * F"
+        [results.Fx]
+        formula = "F * along"
+        nominal = "1000 N"
+        tolerance = "{tolerance} N"
+        decision = "guarded"
+    """
+    found = results(text, exit_code=code)
+    assert (found["Fx"]["linear"], found["plain"]["linear"]) == (False, True)
+    assert [each["input"] for each in found["Fx"]["components"]] == ["F", "tilt"]
+    reach = 1000 * (1 - math.cos(math.radians(0.975 * 3)))
+    assert found["Fx"]["conformity"]["ratio"] == pytest.approx(tolerance / reach, rel=0.01)
+
+
+def test_json_comes_through_a_console_of_any_code_page(tmp_path):
+    text = f'record.item = "Düse 5 m² 推力"\ninputs.x = {{ value = 1, u = 1 }}{Y}'
+    printed = cellwatch("budget", write(tmp_path / "b.toml", text), "--json").stdout
+    assert json.loads(printed.encode("ascii"))["record"]["item"] == "Düse 5 m² 推力"

@@ -301,6 +301,8 @@ def test_the_printed_record_never_replaces_its_data(tmp_path):
         ("daN", "DAN", "daN"),
         ("deg", "°", "deg"),
         ("rad", "counts", "counts"),
+        ("rpm", "Hz", "Hz"),
+        ("psia", "psig", "psig"),
     ],
 )
 def test_a_reading_in_the_standards_unit_is_known_however_it_is_spelled(
@@ -308,3 +310,9 @@ def test_a_reading_in_the_standards_unit_is_known_however_it_is_spelled(
 ):
     columns = {"standard": UP, f"reading [{heading}]": UP}
     assert calibrate(f'unit = "{unit}"', **columns)["reading_unit"] == found
+
+
+def test_readings_in_fahrenheit_verify_a_channel_in_celsius(calibrate):
+    columns = {"standard": UP, "reading [degF]": [33.8, 78.8, 123.8, 168.8, 213.8]}
+    found = calibrate('unit = "degC"\nadjust = false', **columns)
+    assert [level["error"] for level in found["levels"]] == pytest.approx([1] * 5)

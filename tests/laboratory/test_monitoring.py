@@ -203,3 +203,35 @@ def test_a_simulated_file_is_corrected_only_once(tmp_path):
         found = cellwatch("check", cell, data, "--baseline", data, "--json")
         means.append(json.loads(found.stdout)["channels"]["FM"]["mean"])
     assert means[1] == pytest.approx(means[0], rel=0.005)
+
+
+def test_a_table_in_another_unit_corrects_the_channel_in_its_own(tmp_path):
+    columns = {"standard [kN]": LOADS / 100, "reading [kN]": GAIN * LOADS / 100}
+    file = calibration_file(tmp_path, "resolution = 0.03", **columns)
+    cellwatch("calibrate", file, "--record", tmp_path / "FM.json")
+    stored = json.loads((tmp_path / "FM.json").read_text("utf-8"))
+    assert stored["as_found"]["systematic"] == pytest.approx(160)
+    assert stored["levels"][0]["U"] == pytest.approx(3 / GAIN / 3**0.5)
+    data = write_table(
+        tmp_path / "d.csv", time=np.arange(400) / 5, FM=5099 + np.arange(400) % 2 * 2
+    )
+    args = ("check", write_cell(tmp_path, NAMED, TABLE), data, "--baseline", data, "--json")
+    assert json.loads(cellwatch(*args).stdout)["channels"]["FM"]["mean"] == pytest.approx(5000)
+
+
+def test_check_says_that_a_raw_record_leaves_a_file_as_it_is(tmp_path, caplog):
+    record(tmp_path, 'reading_unit = "mV"')
+    data = write_table(
+        tmp_path / "d.csv", time=np.arange(400) / 5, FM=5099 + np.arange(400) % 2 * 2
+    )
+    args = ("check", write_cell(tmp_path, NAMED, TABLE), data, "--baseline", data, "--json")
+    assert json.loads(cellwatch(*args).stdout)["channels"]["FM"]["mean"] == pytest.approx(5100)
+    assert "FM taken as converted already" in caplog.text
+
+
+@pytest.mark.parametrize(("element", "is_added"), [("load_cell", True), ("sensor", False)])
+def test_a_record_that_replaces_no_element_is_warned_of(tmp_path, caplog, element, is_added):
+    record(tmp_path)
+    text = f'parameters.F = {{ channels = ["FM"], bias.{element} = "9 daN" }}{NAMED}'
+    load_cell(write_cell(tmp_path, text, TABLE))
+    assert ("is added to load_cell" in caplog.text) is is_added

@@ -137,6 +137,8 @@ def test_probes_may_be_columns_measured_from_a_reference(tmp_path):
         ({"85000.0": "8500.0"}, "supersonic"),
         ({"85000.0": "-15000.0"}, "line 6, survey.static_pressure: .*reference"),
         ({"85000.0": '"PS"'}, 'names no "data"'),
+        ({"85000.0": "85.0"}, "pressure_unit: the statics come to 85 Pa"),
+        ({"[wall_rake]": '[wall_rake]\ndistance_unit = "um"'}, "the rake is 0.0156 mm long"),
         ({'"900 mm"': '"900 Pa"'}, "a length is needed"),
         ({'"900 mm"': '"9 mm"'}, "within the duct's radius"),
         ({"[bias]": "[require]", '"30 Pa"': '"1 %"', '"1 K"': '"1 %"'}, "zeta also needs"),

@@ -1,5 +1,6 @@
 """`cellwatch pretest`, and the same report for the page."""
 
+import json
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from config.errors import InputError, unknown
 from config.load import load_cell
 from config.reading import ReadOptions
 from service.calibrations import warn_of_calibrations
+from service.console import print_json
 from service.datafiles.opening import load_baseline
 from service.report.pretest.pages import conclusion, margin_blocks, pretest_document
 from service.report.pretest.plan import Baselines, plan, plan_record
@@ -44,7 +46,7 @@ def run_pretest(
     if output:
         write_document(pretest_document(planned, time.time()), output, language)
     if as_json:
-        print(to_json(plan_record(planned) | {"warnings": warnings}, language))
+        print_json(json.loads(to_json(plan_record(planned) | {"warnings": warnings}, language)))
     else:
         blocks = [block for each in planned.points for block in margin_blocks(cell, each)]
         print_blocks([*blocks, conclusion(planned)], language)

@@ -22,6 +22,7 @@ from service.report.document import (
     Facts,
     Finding,
     Heading,
+    Mark,
     Paragraph,
     Row,
     Section,
@@ -78,7 +79,9 @@ def conclusion(plan: Plan) -> Finding:
         kind = _OUTLOOKS[each.ok] if each.limited else "unlimited"
         points.setdefault(kind, []).append(each.point.name)
     sentences = [label(f"points_{kind}", points=join(names)) for kind, names in points.items()]
-    return Finding(outcome(plan.ok), join(sentences, "sentences"))
+    is_judged = any(each.limited for each in plan.points)
+    mark = outcome(plan.ok) if is_judged else Mark(label("no_limit"), "unknown")
+    return Finding(mark, join(sentences, "sentences"))
 
 
 def margin_blocks(cell: Cell, planned: PlannedPoint) -> Iterator[Block]:
