@@ -55,12 +55,12 @@ class Repeat:
         return self.difference <= self.limit
 
 
-def scatter_tests(cell: Cell, entry: Recorded) -> Iterator[ScatterTest]:
+def scatter_tests(entry: Recorded) -> Iterator[ScatterTest]:
     """Of a full window. One that was called early stopped because of its S, which biases it."""
-    baseline = entry.prediction.baseline if entry.prediction else None
-    if entry.recording.ending != "full" or baseline is None or entry.predicted is None:
+    prediction, predicted = entry.prediction, entry.predicted
+    if entry.recording.ending != "full" or not (prediction and prediction.baseline and predicted):
         return
-    recorded, predicted = entry.budget(""), entry.predicted
+    cell, baseline, recorded = prediction.cell, prediction.baseline, entry.budget("")
     tau = np.nan_to_num(baseline.array(baseline.tau), nan=1.0)
     dof0 = {
         each.name: min(baseline.n[column] for column in each.columns) - 1.0

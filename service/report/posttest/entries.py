@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 from config.cell import Cell, Channel, Point
-from monitors.inputs import SetBaseline
+from monitors.inputs import TermsCommand
 from monitors.recordings import Recording
 from monitors.terms import Terms
 from service.report.budgets import Budget
@@ -44,16 +45,18 @@ class Recorded:
 
 def recorded_in(run: StoredRun) -> Iterator[Recorded]:
     cell, spools = run.cell, spools_of(run.cell)
-    baselines = [(seq, each) for seq, each in run.commands() if isinstance(each, SetBaseline)]
+    changes = [(seq, each) for seq, each in run.commands() if isinstance(each, TermsCommand)]
     for attempt in attempts(run):
         point = cell.point(attempt.recording.point)
         means = {name: each["mean"] for name, each in attempt.part("channels").items()}
         speeds = {each.name: means.get(each.name) for each in spools}
         prediction = None
         if point and attempt.seq is not None and attempt.part("results"):
-            set_before = {each.point: each for seq, each in baselines if seq <= attempt.seq}
-            baseline = Terms(point.name, set_before).baseline
-            prediction = predict(cell, point, baseline, _values(cell, attempt))
+            earlier = (each for seq, each in changes if seq <= attempt.seq)
+            terms = replace(reduce(Terms.after, earlier, Terms(None)), point=point.name)
+            # Fewer probes scatter more, so the prediction is for those that were in use.
+            probed = Terms(point.name, exclusions=terms.exclusions).amend(cell)
+            prediction = predict(probed, point, terms.baseline, _values(cell, attempt))
         predicted = prediction.budget(label("pretest")) if prediction else None
         yield Recorded(attempt, point, speeds, prediction, predicted)
 

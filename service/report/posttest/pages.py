@@ -65,7 +65,7 @@ def posttest_document(run: StoredRun, issued: float, trials: Mapping[int, Record
     if pages := list(_recordings(cell, entries, trials)):
         sections.append(Section(label("recordings"), pages, new_page=True))
     if cell.results:
-        tests = [test for each in entries for test in checks.scatter_tests(cell, each)]
+        tests = [test for each in entries for test in checks.scatter_tests(each)]
         repeats = list(checks.repeats(cell, entries))
         opening += [checks.scatter_finding(tests)] if tests else []
         opening += [checks.repeat_finding(repeats)] if repeats else []

@@ -202,9 +202,16 @@ def test_scatter_exceeds_its_prediction_from_the_f_quantile_on(tmp_path):
     critical = math.sqrt(f.ppf(1 - 0.05 / 2, 299, 999))  # a result and a parameter share 5 %
     path = stand_run(tmp_path, (9000, 100, critical - 0.001), (9000, 100, critical + 0.001))
     with open_run(path) as stored:
-        tests = [t for each in recorded_in(stored) for t in scatter_tests(stored.cell, each)]
+        tests = [t for each in recorded_in(stored) for t in scatter_tests(each)]
     assert [each.exceeds for each in tests] == [False, False, True, True]
     assert [each.critical for each in tests] == pytest.approx([critical] * 4)
+
+
+def test_scatter_is_predicted_for_the_probes_in_use(run):
+    with open_run(run) as stored:
+        entries = list(recorded_in(stored))
+    five, six = (entries[n].predicted.parameters["dp_t0"]["S"] for n in (2, 3))
+    assert five / six == pytest.approx(math.sqrt(6 / 5), rel=0.02)
 
 
 @pytest.mark.parametrize(
