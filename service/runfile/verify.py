@@ -34,16 +34,22 @@ class Audit:
 
 def run_verify(path: Path) -> bool:
     with open_run(path) as run:
-        audit = audit_run(run)
+        audit, has_ended = audit_run(run), run.ended is not None
     for difference in audit.differences[:_MOST_LISTED]:
         print(difference)
     if audit.unchecked:
         print(f"{audit.unchecked} events follow a gap in the stored frames and cannot be checked.")
+    if not has_ended:
+        print(
+            "The run has not ended cleanly. A copy made without its -wal file lacks its last part."
+        )
+    if not audit.checked:
+        print("It holds nothing to check.")
     counts = ", ".join(
         f"{audit.checked[kind]} {kind}" for kind in ("verdict", "alarm", "recording")
     )
     print(f"{run.path}: recomputed {counts} events; {len(audit.differences)} differences.")
-    return not (audit.differences or audit.unchecked)
+    return bool(audit.checked) and not (audit.differences or audit.unchecked)
 
 
 def audit_run(run: StoredRun) -> Audit:
@@ -88,7 +94,7 @@ def _compare(audit: Audit, seq: int, theirs: list[_Row], ours: list[_Row], is_wh
         theirs, ours = ([row for row in rows if row[0] == "recording"] for rows in (theirs, ours))
     for their, our in zip_longest(theirs, ours):
         if their is None or our is None or their[0] != our[0]:
-            stored, recomputed = (f"a {row[0]} event" if row else "none" for row in (their, our))
+            stored, recomputed = (row[0] if row else "nothing" for row in (their, our))
             audit.differences.append(f"input {seq}: stored {stored}, recomputed {recomputed}.")
             continue
         audit.checked[their[0]] += 1

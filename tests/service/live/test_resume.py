@@ -177,3 +177,10 @@ def test_verifying_catches_what_was_altered(run, capsys, statement, told):
     edit(run, statement)
     assert not run_verify(run)
     assert told in capsys.readouterr().out.splitlines()[0]
+
+
+def test_a_run_with_nothing_in_it_does_not_verify(run, capsys):
+    for name in ("events", "frames", "commands"):
+        edit(run, f"DELETE FROM {name}")
+    assert not run_verify(run)
+    assert "nothing to check" in capsys.readouterr().out
