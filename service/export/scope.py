@@ -20,6 +20,9 @@ class Scope:
     def __init__(
         self, run: StoredRun, selection: Selection, progress: Callable[[float], object]
     ) -> None:
+        if selection.every != 1 and selection.what not in ("statistics", "channels"):
+            cause = f"it spaces windows, and {selection.what} are exported whole."
+            raise InputError.at("--every", None, cause)
         self.run, self.cell, self.every = run, run.cell, selection.every
         self._stored, self._progress = run.frame_span(), progress
         self._span, rules = Span(selection.start, selection.end), run.cell.window

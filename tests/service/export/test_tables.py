@@ -132,3 +132,8 @@ def test_the_export_cannot_be_written_over_its_run_or_into_nowhere(tmp_path):
         run_export(path, path, Selection())
     with pytest.raises(InputError, match="cannot be written"):
         run_export(path, tmp_path / "absent" / "out.csv", Selection())
+
+
+def test_frames_are_not_thinned_by_an_option_for_windows(tmp_path):
+    with pytest.raises(InputError, match="--every: it spaces windows"):
+        run_export(small_run(tmp_path, [[1]]), tmp_path / "out.csv", Selection("frames", every=10))
