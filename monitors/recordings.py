@@ -51,7 +51,7 @@ class Recorder:
     def __init__(self, earlier: Iterable[Recording] = ()) -> None:
         self.recordings = tuple(earlier)
         self._judge: Judge | None = None
-        self._last_judged: tuple[Terms, Recording] | None = None
+        self._judged: list[tuple[Terms, Recording]] = []
 
     @property
     def running(self) -> Recording | None:
@@ -60,12 +60,13 @@ class Recorder:
 
     def overlapping(self, now: Assessment) -> int | None:
         """The recording that holds a part of this window, and is valid or had the same terms."""
-        if self._last_judged is None or now.extent.start is None or now.extent.end is None:
-            return None
-        terms, last = self._last_judged
-        if last.end is None or not now.extent.start <= last.end <= now.extent.end:
-            return None
-        return last.id if last.verdict == "valid" or terms.judge_alike(now.terms) else None
+        start, end = now.extent.start, now.extent.end
+        for terms, each in reversed(self._judged):
+            if start is None or end is None or each.end is None or not start <= each.end <= end:
+                break
+            if each.verdict == "valid" or terms.judge_alike(now.terms):
+                return each.id
+        return None
 
     def start(self, live: Judge, command: Signed) -> list[Recording]:
         self._judge = live.successor()
@@ -131,7 +132,7 @@ class Recorder:
 
     def resume(self, live: Judge) -> None:
         """After a restart, what a running recording had taken is no longer in hand."""
-        self._judge = live.successor() if self.running else None
+        self._judge, self._judged = live.successor() if self.running else None, []
 
     def _give_up(self, ending: Ending, why: str) -> list[Recording]:
         if self._judge is None:
@@ -154,7 +155,7 @@ class Recorder:
         )
         self._put(ended)
         if verdict.word != "incomplete":
-            self._last_judged = (assessment.terms, ended)
+            self._judged.append((assessment.terms, ended))
         return replace(ended, detail=recording_detail(judge, assessment, verdict))
 
     def _put(self, latest: Recording) -> None:

@@ -102,6 +102,16 @@ def test_the_last_window_can_be_kept_instead_but_only_once(watch):
     vet(watch.monitor.snapshot, KeepWindow())
 
 
+def test_a_failed_attempt_in_between_does_not_free_a_valid_recordings_data(watch):
+    watch.run(100)
+    watch.apply(StartRecording())
+    watch.run(3, a=10 * NOISY)
+    watch.apply(WIDEN)
+    assert [each.verdict for each in watch.monitor.snapshot.recordings] == ["valid", "invalid"]
+    with pytest.raises(RefusedError, match="already in recording 1"):
+        vet(watch.monitor.snapshot, KeepWindow())
+
+
 @pytest.mark.parametrize("command", [StartRecording(), SelectPoint("max"), WIDEN])
 def test_its_terms_cannot_change_under_it(watch, command):
     with pytest.raises(RefusedError, match="Recording 1 is running"):
