@@ -36,7 +36,9 @@ def suggest_alpha(now: Assessment) -> list[Record]:
     is_judged = ~checks.scatter.unknown[now.gating]
     is_running = np.isfinite(results.value).all()
     is_steady = now.steadiness.outcome.passed.all()
-    if not (now.baseline and now.extent.is_full and is_judged.all() and is_running and is_steady):
+    gating = (now.cell.channels[column] for column in np.flatnonzero(now.gating))
+    is_fed = now.extent.is_full and not any(each.source in now.troubled for each in gating)
+    if not (now.baseline and is_fed and is_judged.all() and is_running and is_steady):
         raise RefusedError("not_steady")
     floor = np.maximum(checks.s0, [channel.resolution / 2 for channel in now.cell.channels])
     ratios = checks.s / np.where(floor > 0, floor, np.nan)  # no alpha can widen a limit of zero

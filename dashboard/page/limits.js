@@ -3,7 +3,7 @@
 /** @import {Amendment, Limits, LimitKind, RecordingDetail, State} from "./types.js" */
 import { get, post } from "./api.js";
 import { agreementFields, reasonField, showDialog } from "./dialog.js";
-import { h } from "./dom.js";
+import { h, setText } from "./dom.js";
 import { against, significant, unitSymbol } from "./format.js";
 import { listOf, t } from "./text.js";
 import { marked, scrolling, table } from "./widgets.js";
@@ -54,6 +54,7 @@ export async function widenLimits() {
   const content = [
     h("p", "note", t("widen_note")),
     scrolling(table(["subject", "limit", "#now", "#in_force", "#new_limit"], rows)),
+    largeAlphaCheck(entries.filter(({ kind }) => kind === "alpha").map(({ input }) => input)),
     ...agreement.elements,
   ];
   showDialog(
@@ -66,9 +67,27 @@ export async function widenLimits() {
   );
 }
 
+/**
+ * Beside limits in per cent, an alpha of 30 is likely meant as 30 %.
+ * @param {HTMLInputElement[]} inputs
+ */
+function largeAlphaCheck(inputs) {
+  const [box, text] = [h("input", { type: "checkbox" }), h("span")];
+  const element = h("label", { className: "refusal", hidden: true }, box, " ", text);
+  const update = () => {
+    const largest = Math.max(...inputs.map((input) => input.valueAsNumber || 0));
+    Object.assign(box, { required: largest > 1, checked: false });
+    element.hidden = !box.required;
+    setText(text, t("large_alpha", { factor: significant(1 + largest) }));
+  };
+  for (const input of inputs) input.addEventListener("input", update);
+  return element;
+}
+
 export function restoreLimits() {
   const reason = reasonField();
-  showDialog(t("restore_limits_title"), [reason.element], {
+  const content = [h("p", "note", t("restore_limits_note")), reason.element];
+  showDialog(t("restore_limits_title"), content, {
     label: t("restore"),
     work: () => post("/limits/restore", { reason: reason.value() }),
   });

@@ -145,7 +145,7 @@
 /** @typedef {{times: number[], values: Figure[], check_times: number[], figures: Figure[], limits: Figure[]}} Trend */
 /** @typedef {Record<string, any> & Signed & {type: string}} LogEntry */
 /** @typedef {{file: string, error: string | null, origin: string, point: string | null, frames: number}} BaselineFile */
-/** @typedef {{point: string | null, channels: {name: string, ratio: number, old: number, new: number, suspect: boolean}[]}} Suggestion */
+/** @typedef {{id: string, point: string | null, channels: {name: string, ratio: number, old: number, new: number, suspect: boolean}[]}} Suggestion */
 
 /**
  * @typedef {object} Draft

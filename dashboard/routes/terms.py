@@ -1,5 +1,6 @@
 """The point, the limits and the probes that the verdict goes by."""
 
+import secrets
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Request, Response
@@ -39,6 +40,7 @@ class Widening(Agreement):
 
 
 class TakenSuggestion(Agreement):
+    id: Name
     channels: list[Name] | None = None
     scope: Literal["point", "cell"] = "point"
 
@@ -94,15 +96,16 @@ async def suggest(call: Call, request: Request) -> Response:
     now = call.snapshot.assessment
     channels = suggest_alpha(now)
     # Held, so that what is taken is what was seen, though the window has moved on.
-    request.app.state.suggestion = (now.terms, channels)
-    return call.reply({"point": now.terms.point, "channels": channels})
+    key = secrets.token_hex(8)
+    request.app.state.suggestion = (key, now.terms, channels)
+    return call.reply({"id": key, "point": now.terms.point, "channels": channels})
 
 
 @router.post("/limits/suggest/accept")
 async def take_suggestion(call: Call, request: Request, body: TakenSuggestion) -> Response:
     """Take the last suggestion, for the channels named or else for all that are not suspect."""
-    terms, channels = getattr(request.app.state, "suggestion", (None, []))
-    if terms is not call.snapshot.assessment.terms:
+    key, terms, channels = getattr(request.app.state, "suggestion", (None, None, []))
+    if key != body.id or terms is not call.snapshot.assessment.terms:
         raise RefusedError("no_suggestion")
     offered = {each["name"]: each for each in channels}
     names = body.channels

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from monitors.inputs import SourceChange
 from tests.support.bench import Bench
 from tests.support.cells import (
     assert_matches_case,
@@ -130,15 +131,24 @@ def test_a_suggested_alpha_passes_a_rougher_engine_but_not_an_odd_probe(referenc
     rows[:, [force, probe]] += 2 * s0[[force, probe]] * rng.standard_normal((300, 2))
     director.post("/limits/suggest", 409)
     bench.feed(rows)
-    suggested = {each["name"]: each for each in director.post("/limits/suggest")["channels"]}
+    earlier, latest = director.post("/limits/suggest"), director.post("/limits/suggest")
+    director.post("/limits/suggest/accept", 409, id=earlier["id"], **AGREED)
+    suggested = {each["name"]: each for each in latest["channels"]}
     assert suggested["FM"]["ratio"] == pytest.approx(rows[:, force].std(ddof=1) / s0[force])
     assert 1.15 < (1 + suggested["FM"]["new"]) / suggested["FM"]["ratio"] < 1.22  # √F(299, 299)
     assert [name for name, each in suggested.items() if each["suspect"]] == ["PT0_3"]
 
-    terms = director.post("/limits/suggest/accept", **AGREED)
+    terms = director.post("/limits/suggest/accept", id=latest["id"], **AGREED)
     assert terms["limits"]["alpha"]["FM"] == suggested["FM"]["new"]
     assert [reason["subject"] for reason in bench.state()["reasons"]] == ["PT0_3"]
-    director.post("/limits/suggest/accept", 409, **AGREED)
+    director.post("/limits/suggest/accept", 409, id=latest["id"], **AGREED)
+
+
+def test_no_alpha_is_suggested_once_a_source_is_silent(bench, director):
+    bench.feed(reference_rows("cruise-steady"))
+    director.post("/limits/suggest")
+    bench.station.apply(SourceChange("vxi", "silent"))
+    director.post("/limits/suggest", 409)
 
 
 def test_no_alpha_is_suggested_from_an_unsteady_engine(bench, director):

@@ -42,6 +42,8 @@ def test_from_preload_to_the_report(page, stand_with):
         screen.shows("#last-recording", f"Attempt {attempt} invalid")
     screen.shows("#advice", "probe")
     screen.press("Widen limits…")
+    page.get_by_label("New limit of PT0_3").fill("50")
+    expect(page.get_by_label("S may reach 51 times S0")).to_have_attribute("required", "")
     page.get_by_label("New limit of PT0_3").fill("0.5")
     screen.submit("Widen", Agreed_by="Li Wei, the customer", Reason="A known resonance")
     screen.press("Keep last window")

@@ -21,7 +21,7 @@ export function showSuggestion({ point }) {
 }
 
 /** @param {Suggestion} suggestion */
-function review({ point, channels }) {
+function review({ id, point, channels }) {
   const offered = channels
     .filter((each) => each.new > each.old)
     .toSorted((a, b) => b.ratio - a.ratio)
@@ -49,6 +49,7 @@ function review({ point, channels }) {
     label: t("take_suggestion"),
     work: () =>
       post("/limits/suggest/accept", {
+        id,
         channels: taken(),
         scope: scope.value,
         ...agreement.value(),
