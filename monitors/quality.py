@@ -8,6 +8,7 @@ import numpy as np
 from acquisition.frames import Flags, Floats
 from config.cell import Cell
 from monitors.baseline import Baseline, Figures
+from monitors.level1 import ChannelChecks
 from monitors.metrology.falsealarms import chance_of_false_alarm
 from monitors.records import Record, numbers
 
@@ -16,6 +17,7 @@ ACCEPTABLE_CHANCE = 0.05
 _LONGEST_RECORD = 3600  # s: nobody preloads for longer
 _RECORD_TO_WINDOW = 5  # a baseline this many windows long goes with a suggested window
 _NOISY = 2  # times the S0 of the other probes of its parameter
+_SLACK = 5  # times a window's S, which no stopped engine has over a running one
 _HARMFUL_SHARE = 0.1  # of the variance, which raises S0 by 5 %
 _DRIFT_T = 4  # standard errors of a slope that are not chance
 _SPIKE_T = 6  # the same for the furthest of many frames
@@ -39,6 +41,13 @@ def find_faults(cell: Cell, baseline: Baseline) -> dict[str, list[str]]:
         "spiky": is_harmful(baseline.spike, _SPIKE_T) & over_floor,
     }
     return {fault: _names(cell, flags) for fault, flags in faults.items()}
+
+
+def slack_channels(cell: Cell, baseline: Baseline, now: ChannelChecks) -> list[str]:
+    """Those whose S0 is so far above their present S that it is likely in another unit."""
+    s = np.maximum(now.s, [channel.resolution for channel in cell.channels])
+    is_known = (now.n >= cell.window.min_frames) & (now.s > 0)
+    return _names(cell, is_known & (baseline.usable_s0(cell.window.min_frames) > _SLACK * s))
 
 
 def assess_baseline(cell: Cell, baseline: Baseline) -> Record:

@@ -10,13 +10,16 @@ from pathlib import Path
 
 from acquisition.datafile import DataFile, at_rate
 from acquisition.frames import Frames
+from config.catalogue import say
 from config.cell import Cell
-from config.doubts import warnings_gathered
+from config.doubts import warn, warnings_gathered
 from config.errors import InputError
 from config.load import load_cell
+from config.quoting import listed
 from config.reading import DETECT, ReadOptions
 from monitors.inputs import SetBaseline
 from monitors.judge import Assessment, Judge
+from monitors.quality import slack_channels
 from monitors.records import assessment_record
 from service.calibrations import warn_of_calibrations, warn_of_extrapolation
 from service.console import print_json
@@ -45,6 +48,9 @@ def run_check(check: Check, *, as_json: bool) -> bool:
         record = assessment_record(assessment)
         means = {name: row["mean"] for name, row in record["channels"].items()}
         warn_of_extrapolation(assessment.cell, means)
+        baseline = assessment.baseline
+        if baseline and (slack := slack_channels(assessment.cell, baseline, assessment.channels)):
+            warn(say("service.baseline_slack", names=listed(slack)))
     if as_json:
         print_json(record | {"warnings": warnings})
     else:

@@ -24,6 +24,7 @@ from monitors.quality import assess_baseline
 from monitors.records import Record
 from service.baselinefile import SUFFIX, encode_baseline, open_baseline_file, read_baseline_file
 from service.datafiles.opening import baseline_from
+from service.live.cautions import cautions, provenance
 from service.live.errand import Errands
 from service.live.station import Station
 from service.output import whole_file
@@ -70,27 +71,28 @@ class Baselines:
         if not isinstance(draft := self._pending, _Draft):
             return None
         cell = replace(self._station.judge.terms, point=draft.point).amend(self._cell)
+        now = self._station.snapshot.assessment
         named = {
             "origin": _spoken(draft.baseline.origin),
             "point": draft.point,
-            "notes": draft.notes,
+            "notes": [*draft.notes, *cautions(draft.baseline, draft.point, now)],
         }
         return named | assess_baseline(cell, draft.baseline)
 
     def files(self) -> list[Record]:
         """Newest first. One that cannot be read is listed with the cause."""
-        listed: list[Record] = []
+        found: list[Record] = []
         for path in sorted(self._folder.glob(f"*{SUFFIX}"), reverse=True):
             try:
                 file = open_baseline_file(path)
             except InputError as error:
-                listed.append({"file": path.name, "error": str(error)})
+                found.append({"file": path.name, "error": str(error)})
                 continue
             frames = max((each.n for each in file.channels.values()), default=0)
             about = {key: getattr(file, key) for key in ("cell", "point", "who", "when")}
             about["origin"] = _spoken(file.origin)
-            listed.append({"file": path.name, "error": None, "frames": frames, **about})
-        return listed
+            found.append({"file": path.name, "error": None, "frames": frames, **about})
+        return found
 
     def path_of(self, file: str) -> Path:
         for path in self._folder.glob(f"*{SUFFIX}"):
@@ -117,7 +119,9 @@ class Baselines:
 
     def load(self, file: str, point: str | None) -> None:
         self._vet_start(point)
-        self._offer(_Draft(read_baseline_file(self.path_of(file), self._cell), point, True))
+        path = self.path_of(file)
+        baseline, notes = read_baseline_file(path, self._cell), provenance(path, self._cell, point)
+        self._offer(_Draft(baseline, point, True, tuple(notes)))
 
     async def upload(self, name: str, content: AsyncIterable[bytes], point: str | None) -> None:
         self._vet_start(point)
@@ -132,10 +136,12 @@ class Baselines:
                     await asyncio.to_thread(file.write, chunk)
             try:
                 baseline, notes = await self._errands.run(_read_upload, path, self._cell)
+                is_stored = path.suffix.lower() == SUFFIX
+                whence = list(provenance(path, self._cell, point)) if is_stored else []
             except InputError as error:
                 raise InputError(str(error).replace(str(path), name)) from None
         self._vet_start(point)
-        renamed = tuple(note.replace(str(path), name) for note in notes)
+        renamed = (*(note.replace(str(path), name) for note in notes), *whence)
         self._offer(_Draft(msgspec.structs.replace(baseline, origin=name), point, notes=renamed))
 
     def discard(self) -> None:

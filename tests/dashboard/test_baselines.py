@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from config.errors import InputError
+from monitors.inputs import ChangeLimits, LimitChange
 from service.datafiles.opening import load_baseline
 from tests.support.bench import Bench
 from tests.support.cells import REFERENCE, column_of, reference_rows, reference_with
@@ -124,3 +125,22 @@ def test_a_data_file_can_be_uploaded_and_its_faults_are_told_under_its_own_name(
     assert upload((REFERENCE / "preload.csv").read_bytes()).json()["origin"] == "../预载.csv"
     director.post("/baselines/draft/accept")
     assert s0_in_force(bench) == pytest.approx(PRELOAD.std(axis=0, ddof=1), rel=1e-9)
+
+
+def test_a_draft_says_where_it_would_excuse_too_much_or_not_apply(reference, bench, director):
+    rough, force = PRELOAD[:100].copy(), column_of(reference, "FM")
+    rough[:, force] = 10 * (rough[:, force] - rough[:, force].mean())  # as in N
+    director.post("/baselines/capture", seconds=20, point="calibration")
+    bench.feed(rough)
+    assert director.get("/baselines/draft")["notes"] == []
+    file = director.post("/baselines/draft/accept")["file"]
+    wider = (LimitChange("alpha", "WF", 0.1, 2),)
+    bench.station.apply(ChangeLimits("cruise", "suggestion", wider, ("Li",), "Rough"))
+    bench.feed(reference_rows("cruise-steady"))
+    assert director.post("/baselines/load", file=file)["notes"] == [
+        "It was taken for the point calibration.",
+        "S0 is over five times the window's S, so it would excuse a fault. "
+        "Check the baseline's units: FM.",
+        "Widened alphas stay in force, and will multiply this S0: WF.",
+        "These points keep their own baselines: calibration.",
+    ]

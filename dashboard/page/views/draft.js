@@ -69,7 +69,7 @@ function findings(draft) {
     unjudged.length > 0 &&
       h("p", {}, marked("fail", t("draft_unjudged", { names: named(unjudged) }))),
     !faults.length && h("p", {}, marked("pass", t("draft_clean"))),
-    ...notes.map((note) => h("p", "note", note)),
+    ...notes.map((note) => h("p", {}, note)),
   ];
   return [h("div", "findings", ...lines)];
 }

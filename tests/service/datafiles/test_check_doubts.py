@@ -45,12 +45,13 @@ def check(data, *options, baseline="base.csv"):
 )
 def test_a_ruined_baseline_keeps_the_verdict_and_warns_in_three_places(values, words, caplog):
     record = check("data.csv", baseline=log("bad.csv", values))
-    (warning,) = record["warnings"]
+    warning, slack = record["warnings"]
+    assert slack.startswith("S0 is over five times")
     assert (record["verdict"], words in warning, warning[-4:]) == ("valid", True, ": A.")
     assert f"Warning: {warning}" in caplog.messages
     for options in ([], ["--scan"]):
         done = cellwatch("check", "cell.toml", "data.csv", "--baseline", "bad.csv", *options)
-        assert (done.exit_code, done.stdout.splitlines()[-1]) == (0, f"WARNING {warning}")
+        assert (done.exit_code, f"WARNING {warning}" in done.stdout.splitlines()[-2:]) == (0, True)
 
 
 def test_serve_is_warned_of_a_frozen_baseline_and_not_of_the_reference(tmp_path, reference, caplog):

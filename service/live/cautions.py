@@ -1,0 +1,38 @@
+"""What the director should know of a baseline, beyond its own quality, before accepting it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from config.catalogue import say
+from config.cell import Cell
+from config.quoting import listed
+from monitors.baseline import Baseline
+from monitors.judge import Assessment
+from monitors.quality import slack_channels
+from service.baselinefile import open_baseline_file
+
+
+def cautions(baseline: Baseline, point: str | None, now: Assessment) -> Iterator[str]:
+    """What it would do at `point`, or at every point, beside the present window and terms."""
+    widened = {
+        change.subject: None
+        for made in now.terms.amendments
+        for change in made.changes
+        if change.kind == "alpha" and (point is None or made.point in (None, point))
+    }
+    found = {
+        "slack": slack_channels(now.cell, baseline, now.channels),
+        "widened": list(widened),
+        "outranked": [] if point else list(filter(None, now.terms.baselines)),
+    }
+    for key, names in found.items():
+        if names:
+            yield say(f"service.baseline_{key}", names=listed(names))
+
+
+def provenance(path: Path, cell: Cell, point: str | None) -> Iterator[str]:
+    file = open_baseline_file(path)
+    if file.cell != cell.name:
+        yield say("service.baseline_foreign", name=file.cell)
+    if file.point not in (None, point):
+        yield say("service.baseline_of_point", name=file.point)
