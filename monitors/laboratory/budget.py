@@ -60,7 +60,7 @@ class Conformity:
 class Evaluated:
     """In `unit`. A sensitivity is in `unit` per the input's own.
 
-    It is `linear` if its sensitivities describe it within ± 2u of the inputs.
+    It is `linear` if its sensitivities describe it within ± 2u of the inputs, or t95 · u if more.
     """
 
     formula: str
@@ -86,7 +86,8 @@ def evaluate_budget(budget: Budget) -> dict[str, Evaluated]:
     for name, slopes in zip(names, theta, strict=True):
         if not (np.abs(slopes * u) < 1e100).all():
             raise ValueError(f"{name} has no finite sensitivity at these values.")
-    linear = is_linear(partial(_model, budget), np.zeros(len(u)), theta, 2 * np.array(u)).tolist()
+    reach = np.maximum(2, stdtrit([each.dof for each in budget.components], 0.975)) * u
+    linear = is_linear(partial(_model, budget), np.zeros(len(u)), theta, reach).tolist()
     combined = [
         combine(budget.components, slopes, budget.correlation, _behind(budget, name))
         for name, slopes in zip(names, theta, strict=True)

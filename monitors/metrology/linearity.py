@@ -5,6 +5,7 @@ A test for θ = 0 would not do: a measured x is never exactly 0, and x² is no m
 
 from collections.abc import Callable
 from functools import cache
+from hashlib import shake_128
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from monitors.metrology.propagation import weighted
 # Joined by root sum of squares, a part this large would add 5 % to the uncertainty.
 _MOST_NEGLECTED = 1 / 3
 _ROUNDING = 1e-12
+_TOGETHER = 32  # patterns of signs
 
 
 def is_linear(model: Callable[[Floats], Numbers], x: Floats, theta: Floats, reach: Floats) -> Flags:
@@ -40,9 +42,11 @@ def is_linear(model: Callable[[Floats], Numbers], x: Floats, theta: Floats, reac
 
 @cache
 def _pattern(count: int) -> Floats:
-    """Columns of steps: none; each input up; each down; then a Hadamard design and its mirror."""
-    signs: Floats = np.ones((1, 1))
-    while len(signs) < count:
-        signs = np.block([[signs, signs], [signs, -signs]])
-    alone, together = np.eye(count), signs[:count]
+    """Columns of steps: none; each input up; each down; then all together, and the mirror of that.
+
+    The signs are a hash's bits, the same on every machine. In a regular design, such as
+    Hadamard's, a·b - c·d cancels in every column.
+    """
+    bits = np.frombuffer(shake_128(b"signs").digest(count * _TOGETHER // 8), np.uint8)
+    alone, together = np.eye(count), 2.0 * np.unpackbits(bits).reshape(count, _TOGETHER) - 1
     return np.hstack([np.zeros((count, 1)), alone, -alone, together, -together])

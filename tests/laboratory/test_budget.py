@@ -206,3 +206,11 @@ def test_json_comes_through_a_console_of_any_code_page(tmp_path):
     text = f'record.item = "Düse 5 m² 推力"\ninputs.x = {{ value = 1, u = 1 }}{Y}'
     printed = cellwatch("budget", write(tmp_path / "b.toml", text), "--json").stdout
     assert json.loads(printed.encode("ascii"))["record"]["item"] == "Düse 5 m² 推力"
+
+
+@pytest.mark.parametrize("formula", ["a*b - c*d", "a*c - b*d", "a*d - b*c", "max(few - 1.5, 0)"])
+def test_no_curve_hides_from_a_guard(results, formula):
+    text = "".join(f"inputs.{name} = {{ value = 0, u = 1 }}\n" for name in "abcd")
+    text += "inputs.few.readings = [-1, 1, 0]\n"
+    text += f'results.y = {{ formula = "{formula}", tolerance = 0.1, decision = "guarded" }}'
+    assert results(text, exit_code=1)["y"]["linear"] is False
