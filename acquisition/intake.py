@@ -41,6 +41,7 @@ class Intake:
         self._last: Message | None = None
         self._doubted: Message | None = None
         self._advanced_at = self._ticked_at = -math.inf
+        self._dropped_stamp = math.inf
         self._fit_limits()
 
     @property
@@ -115,6 +116,10 @@ class Intake:
         if last and step <= 0 and message.t <= last.t:  # repeated or overtaken
             self.tally.recover(-step)
             self.queue.dropped += rows
+            # With no seq, only stamps that rise again tell a clock set back from a repeat.
+            if message.seq is None and self._dropped_stamp < message.t < last.t:
+                self._ticked_at = now
+            self._dropped_stamp = message.t
             return
         if last:  # a seq that starts again, while time goes on, is a restart and no loss
             is_gap = 1 < step <= _MOST_LOST * (1 + abs(message.t - last.t) / self._period)

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from acquisition.framer import Framer
+from acquisition.intake import Intake
+from acquisition.wire import Message
 from tests.support.cells import cell_from
 from tests.support.messages import T0, block, sample
 
@@ -193,6 +195,16 @@ def test_a_clock_set_back_a_little_is_named_as_a_clock_and_recovers():
     plant.offsets["a"] = 0
     plant.run(1)
     assert plant.framer.states["a"] == "live"
+
+
+@pytest.mark.parametrize(("pace", "state"), [(0.2, "clock"), (0, "silent")])
+def test_with_no_seq_a_clock_set_back_is_told_from_one_that_has_stopped(pace, state):
+    cell = Plant("a").cell
+    intake = Intake(cell, cell.sources[0])
+    stamps = [*(T0 + np.arange(5) / 5), *(T0 - 10 + pace * np.arange(15))]
+    for tick, stamp in enumerate(stamps):
+        intake.accept(Message("a", None, stamp, 0.2, ("A",), np.ones((1, 1))), tick / 5)
+    assert (intake.is_live(3.8), intake.is_retracing(3.8)) == (False, state == "clock")
 
 
 @pytest.mark.parametrize("drift", [-0.02, 0.02])
