@@ -100,6 +100,14 @@ def as_force(unit: Unit | None) -> Unit | None:
     return parse_unit("lbf") if unit and unit.text.lower() in ("lb", "lbs") else unit
 
 
+def suffixed_unit(name: str, like: Unit) -> str | None:
+    """The lbf of FM_lbf, if it measures what `like` does. The N of F_N may as well be "net"."""
+    suffix = re.split(r"[_ ]", name)[1:][-1:]
+    unit = find_unit(suffix[0]) if suffix and len(suffix[0]) > 1 else None
+    unit = as_force(unit) if like.measures("N") else unit
+    return suffix[0] if unit and like.dimension and unit.dimension == like.dimension else None
+
+
 def is_time_name(name: str) -> bool:
     match = _TIME.fullmatch(fold(name))
     if not match:

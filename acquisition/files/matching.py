@@ -9,7 +9,7 @@ from config.cell import Cell
 from config.channel import Channel
 from config.columns import Column
 from config.errors import InputError, unknown
-from config.headings import as_force, find_unit, fold, split_brackets
+from config.headings import as_force, find_unit, fold, split_brackets, suffixed_unit
 from config.quoting import quoted
 from config.table import Table
 from config.units import Unit
@@ -45,7 +45,8 @@ def match_channels(table: Table, cell: Cell) -> list[Match]:
     matches = []
     for place, channel in enumerate(channels):
         chosen = given.get(channel.name)
-        found = [(chosen, chosen.unit)] if chosen else finder.find(channel)
+        stated = (chosen.unit or suffixed_unit(chosen.name, channel.unit)) if chosen else None
+        found = [(chosen, stated)] if chosen else finder.find(channel)
         found = [each for each in found if each[0].kind == "number"] or found
         if found:
             (column, unit), twins = found[0], tuple(twin for twin, _ in found[1:])

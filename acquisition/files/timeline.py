@@ -145,7 +145,10 @@ class Clock:
         """Each row's place, with the empty rows between them."""
         waiting = self._table.empty_lines or []
         stop = bisect(waiting, lines[-1])
-        empty = waiting[0 if self._rows else bisect(waiting, lines[0]) : stop]
+        start = 0 if self._rows else bisect(waiting, lines[0])
+        below_header = bisect(waiting, self._table.header_line or 0)
+        self._table.leave_out("empty, at the start", waiting[below_header:start])
+        empty = waiting[start:stop]
         del waiting[:stop]
         self._table.leave_out("empty, so taken as a gap", empty)
         rows: Integers = self._rows + np.arange(len(lines)) + np.searchsorted(empty, lines)

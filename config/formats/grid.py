@@ -1,13 +1,21 @@
 """Tables laid out by people, in text or in a workbook: the header has to be found."""
 
 import re
+from bisect import insort
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from config.columns import Row
 from config.errors import InputError
 from config.formats.header import Header, HeaderFinder
-from config.formats.rows import described_unit, filled_width, is_commented, uncommented, units_in
+from config.formats.rows import (
+    described_unit,
+    filled_width,
+    first_heading,
+    is_commented,
+    uncommented,
+    units_in,
+)
 from config.headings import fold, split_unit
 from config.table import BLOCK_CELLS, Table
 
@@ -36,8 +44,9 @@ class GridTable(Table):
         above = [row for row in rows if row.line < header.start]
         self._above = set(map(_key, above))
         self._labels = {row.cells[0] for row in above if row.line < (self.header_line or 0)}
-        firsts = (row.cells[0] for row in (header.names, header.units) if row)
-        self._first_headings = {cell for cell in firsts if self.kind_of(cell) == "text"}
+        described = (row for row in header.descriptions if any(map(described_unit, row.cells)))
+        telling = [row for row in (header.names, header.units, *described) if row]
+        self._openings = {(first_heading(row), filled_width(row)) for row in telling}
         self._sorted_names = sorted(_key(header.names)) if header.names else []
         leading = [self.kind_of(row.cells[0]) for row in body]
         self._leads_with_values = 2 * leading.count("text") < len(leading) - leading.count("empty")
@@ -95,8 +104,13 @@ class GridTable(Table):
         units = units + [""] * (len(names) - len(units))
         written = uncommented(header.names).cells if header.names and header.descriptions else []
         for index, (name, cell) in enumerate(zip(names, written, strict=False)):
-            if name == cell and not units[index] and split_unit(name)[1] is None:
-                units[index] = described_unit(header.descriptions, index)
+            if name != cell or units[index] or split_unit(name)[1]:
+                continue
+            found = {described_unit(row.cell(index)) for row in header.descriptions} - {""}
+            if len(found) > 1:
+                cause = f"{name} is described in {' and in '.join(sorted(found))}."
+                raise self.error(self.header_line, None, f"{cause} Write its unit beside its name.")
+            units[index] = next(iter(found), "")
         return units
 
     def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
@@ -104,15 +118,25 @@ class GridTable(Table):
         for row in rows:
             if row.line < self._start:
                 continue
-            if what := self._aside(row):
-                self.leave_out(what, [row.line])
-            elif self._leads_with_values and row.cells[0] in self._first_headings:
+            if self._is_changed_header(row):
                 cause = "the header comes again with other names or units. Split the file here."
                 raise self.error(row.line, None, cause)
+            if what := self._aside(row):
+                self.leave_out(what, [row.line])
+                # Where rows are the clock, "Timeout" stands in for a sample.
+                if what == "a remark" and self.empty_lines is not None:
+                    insort(self.empty_lines, row.line)
             elif any(row.cells[self._width :]):
                 raise self._wrong_width(row, filled_width(row))
             else:
                 yield row
+
+    def _is_changed_header(self, row: Row) -> bool:
+        if not self._leads_with_values or _LIKE_DATA.match(row.cells[0]):
+            return False
+        first = first_heading(row)
+        is_alike = (first, filled_width(row)) in self._openings and self.kind_of(first) == "text"
+        return is_alike and _key(row) not in self._above
 
     def _aside(self, row: Row) -> str | None:
         """What a row is, if it is not data."""

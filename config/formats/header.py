@@ -16,7 +16,7 @@ _MOST_HEADER_ROWS = 4
 class Header:
     """`names` is None if there is no header. Data begins on line `start`, `width` cells wide.
 
-    `descriptions` are the rows of words beside the names that have a cell for each column.
+    `descriptions` are the rows of words above and below the names.
     """
 
     names: Row | None
@@ -163,8 +163,6 @@ class HeaderFinder:
             start = row.line + 1
         if lenient and units is None:
             units = next((row for row in reversed(above) if shape.is_units_of(names, row)), None)
-        beside = (*unread, *filter(shape.is_names, above[-1:])) if lenient else ()
-        lined_up = (
-            row for row in beside if filled_width(row) <= filled_width(names) <= len(row.cells)
-        )
+        beside = (*unread, *filter(shape.is_names, above)) if lenient else ()
+        lined_up = (row for row in beside if filled_width(row) <= filled_width(names))
         return Header(names, units, start, shape.width, tuple(unread), tuple(lined_up))

@@ -1,13 +1,15 @@
 """What one row shows by itself: its width, a comment mark, a label for units."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
 
 from config.columns import Row
-from config.headings import fold, split_unit, unit_in_cell
+from config.headings import LONGEST_HEADING, find_unit, fold, unit_in_cell
 
 _COMMENT = re.compile(r"(?:#+|//|%(?=.))\s*")
 _UNITS_LABEL = re.compile(r"(?:(?:eng\.? )?units?|eu|einheit(?:en)?|unités?|单位|單位) ?:?")
+_DESCRIBED = re.compile(r"(?P<words>.+?)[(\[](?P<unit>(?:[^()\[\]]|\([^()]*\))+)[)\]]")
+_SETTING = re.compile(r"(?:range|limit|span|full scale|accuracy|resolution|bereich)\b|量程")
 _LONE_UNITS = frozenset("NKCFV%s")
 
 
@@ -33,10 +35,18 @@ def units_in(row: Row) -> list[str]:
     return ["" if is_labelled(row) else first, *rest]
 
 
-def described_unit(descriptions: Sequence[Row], index: int) -> str:
-    """The lbf of "Thrust (lbf)". The A of "Rake (A)" is more likely a label."""
-    found = (split_unit(row.cell(index))[1] or "" for row in descriptions)
-    return next((unit for unit in found if len(unit) > 1 or unit in _LONE_UNITS), "")
+def described_unit(cell: str) -> str:
+    """The lbf of "Thrust (net) (lbf)". "Rake (A)" has a label, and "Range (kN)" is no reading."""
+    match = _DESCRIBED.fullmatch(unicodedata.normalize("NFKC", cell[:LONGEST_HEADING]))
+    if not match or _SETTING.match(fold(match["words"])):
+        return ""
+    unit = match["unit"].strip()
+    is_telling = unit in _LONE_UNITS or (len(unit) > 1 and unit[0] not in "0123456789")
+    return unit if is_telling and find_unit(unit) else ""
+
+
+def first_heading(row: Row) -> str:
+    return next(filter(None, uncommented(row).cells), "")
 
 
 def is_labelled(row: Row) -> bool:

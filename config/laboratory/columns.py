@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.columns import Block, Column
-from config.headings import find_unit, fold
+from config.headings import as_force, find_unit, fold, suffixed_unit
 from config.quoting import quoted
 from config.table import Table
-from config.units import Unit
+from config.units import Unit, UnitError
 
 _MOST_VALUES = 20_000_000
 
@@ -41,12 +41,18 @@ def in_unit(
     table: Table, column: Column, values: NDArray[np.float64], unit: Unit
 ) -> NDArray[np.float64]:
     """A column that states no unit of its own is taken to be in `unit`."""
+    column = replace(column, unit=column.unit or suffixed_unit(column.name, unit))
     if not column.unit or spells(column.unit, unit):
         return values
     own = unit_of(table, column)
+    own = (as_force(own) if unit.measures("N") else None) or own
     if own.dimension != unit.dimension:
         cause = f'"{own.text}" is {own.describe()}, but {unit.describe()} is needed.'
         raise table.error(table.header_line, column, cause)
+    try:
+        own.require_alike(unit)
+    except UnitError as error:
+        raise table.error(table.header_line, column, str(error)) from None
     return (values * own.factor + (own.offset - unit.offset)) / unit.factor
 
 

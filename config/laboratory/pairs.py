@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from config.columns import Column
 from config.errors import InputError, unknown
 from config.formats import open_table
-from config.headings import find_unit, fold
+from config.headings import as_force, find_unit, fold, suffixed_unit
 from config.laboratory.columns import in_unit, read_whole, spells, unit_of
 from config.quoting import listed, quoted
 from config.reading import ReadOptions
@@ -74,7 +74,7 @@ def read_pairs(
     else:
         unit = unit or parse_unit("deg")
         standard = np.column_stack([read(role, millimetre) for role in _POSITION])
-    own = columns["reading"].unit
+    own = columns["reading"].unit or suffixed_unit(columns["reading"].name, unit)
     if own and reading_unit and fold(own) != fold(reading_unit):
         cause = f'it is in "{own}", but reading_unit is "{reading_unit}".'
         raise table.error(table.header_line, columns["reading"], cause)
@@ -102,7 +102,7 @@ def read_pairs(
 
 def _alike(written: str, unit: Unit) -> Unit | None:
     """The unit, if it is another of the same quantity and no raw signal, as Hz is beside rpm."""
-    found = find_unit(written)
+    found = as_force(find_unit(written)) if unit.measures("N") else find_unit(written)
     if found is None or found.dimension != unit.dimension:
         return None
     if not unit.dimension and not (found.has_angle and unit.has_angle):

@@ -343,7 +343,8 @@ def test_where_rows_are_the_clock_an_empty_one_is_a_gap(read, monkeypatch, heade
         if not np.isnan(x)
     }
     assert taken == dict(zip([*range(200), *range(600, 700)], VALUES, strict=True))
-    gap, end = data.left_out
+    start, gap, end = data.left_out
+    assert start.endswith("line 2: empty, at the start.")
     assert gap.endswith("line 203 and 399 more: empty, so taken as a gap.")
     assert end.endswith("line 703 and 1 more: empty, at the end.")
 
@@ -362,10 +363,47 @@ def test_empty_rows_of_a_workbook_are_a_gap_but_blank_lines_of_text_are_not(read
         "time,P1,P2\n,Inlet pressure (bar),Rake (A)",
         "Time stamp,Inlet pressure [bar],Rake two\ntime,P1,P2",
         "time,P1,P2\nTime,Inlet pressure,Rake two\ns,bar,kPa",
+        "time,P1,P2,Comment\n,Inlet (total) (bar)",
+        "time,P1,P2\n,Range (MPa),Range (MPa)\n,Inlet pressure (bar),Rake [left]",
+        "Time stamp,Inlet pressure [bar],Rake two\nSlot one,Slot two,Slot three\ntime,P1,P2",
         "time,P1 [bar],P2\n,Inlet pressure (psi),Rake two",
     ],
 )
 def test_a_description_gives_a_unit_where_nothing_else_does(read, header):
     cell = cell_from("", "name,source,unit\nP1,daq,kPa\nP2,daq,kPa\n")
     _, batches = read(header + table(np.arange(300) / 5, VALUES).removeprefix("time,A,B"), cell)
+    assert series(batches) == pytest.approx([100 * x for x in VALUES])
+
+
+def test_two_descriptions_that_disagree_are_refused(read):
+    header = "time,A,B\n,Inlet pressure (bar),Rake two\n,Sensor output (psi),Second rake"
+    with pytest.raises(InputError, match="line 1: A is described in bar and in psi"):
+        read(header + table(np.arange(300) / 5, VALUES).removeprefix("time,A,B"))
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["s,{},kPa\ntime,P1,P2", "# time,P1 [{}],P2", "Time stamp,Inlet ({}),Rake two\ntime,P1,P2"],
+)
+def test_a_joined_file_whose_unit_changes_is_refused(read, header):
+    cell = cell_from("", "name,source,unit\nP1,daq,kPa\nP2,daq,kPa\n")
+    rows = [f"{n / 5},{x},0" for n, x in enumerate(VALUES)]
+
+    def joined(unit):
+        return "\n".join([header.format("bar"), *rows[:200], header.format(unit), *rows[200:], ""])
+
+    assert series(read(joined("bar"), cell)[1]) == pytest.approx([100 * x for x in VALUES])
+    with pytest.raises(InputError, match=r"line 20[23]: the header comes again with other"):
+        read(joined("psi"), cell)
+
+
+def test_where_rows_are_the_clock_a_remark_stands_for_a_sample(read):
+    rows = [f"{x},0" for x in VALUES]
+    _, batches = read("\n".join(["A,B", *rows[:200], *["Timeout,"] * 60, *rows[200:]]), rate=5)
+    assert batches[-1].stop == 360
+
+
+def test_a_column_given_by_name_keeps_the_unit_in_that_name(read):
+    text = table(np.arange(300) / 5, VALUES).replace(",A,", ",inlet_bar,")
+    _, batches = read(text, columns=(("A", "inlet_bar"),))
     assert series(batches) == pytest.approx([100 * x for x in VALUES])

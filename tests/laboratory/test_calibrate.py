@@ -316,3 +316,18 @@ def test_readings_in_fahrenheit_verify_a_channel_in_celsius(calibrate):
     columns = {"standard": UP, "reading [degF]": [33.8, 78.8, 123.8, 168.8, 213.8]}
     found = calibrate('unit = "degC"\nadjust = false', **columns)
     assert [level["error"] for level in found["levels"]] == pytest.approx([1] * 5)
+
+
+@pytest.mark.parametrize("heading", ["FM [lbf]", "FM [lb]", "FM_lbf"])
+def test_a_reading_in_pounds_is_converted_as_in_a_data_file(calibrate, heading):
+    columns = {"standard": UP, heading: [x / 0.44482216152605 for x in UP]}
+    found = calibrate(f'columns.reading = "{heading}"', **columns)
+    assert found["fit"]["coefficients"] == pytest.approx([0, 1], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("unit", "written", "cause"), [("rpm", "Hz", "turns or pulses"), ("psia", "barg", "a level")]
+)
+def test_a_standard_that_does_not_convert_is_refused(calibrate, unit, written, cause):
+    with pytest.raises(InputError, match=f"column standard: .*{cause}"):
+        calibrate(f'unit = "{unit}"', **{f"standard [{written}]": UP, "reading": UP})
