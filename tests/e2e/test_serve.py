@@ -5,6 +5,7 @@ import json
 import re
 import sys
 
+import pytest
 from typer.testing import CliRunner
 from websockets.sync.client import connect
 
@@ -54,8 +55,10 @@ def test_the_export_of_a_live_then_killed_run_has_the_numbers_that_were_shown(st
         (tmp_path / name).unlink()
     assert moment() == while_running
     assert while_running["SFC"]["verdict"] == "valid"
-    assert float(while_running["SFC"]["error_limit"]) == shown["results"]["SFC"]["error_limit"]
-    assert float(while_running["FM"]["S"]) == shown["channels"]["FM"]["s"]
+    # An export adds the same frames in another order, which can move the last digit.
+    exported = [float(while_running["SFC"]["error_limit"]), float(while_running["FM"]["S"])]
+    live = [shown["results"]["SFC"]["error_limit"], shown["channels"]["FM"]["s"]]
+    assert exported == pytest.approx(live, rel=1e-10)
 
 
 def test_with_no_data_the_feed_goes_on_and_a_taken_port_is_refused(start, tmp_path):
