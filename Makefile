@@ -1,15 +1,17 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+INSTALLER := $(BIN)/python -m pip install
+INSTALL := $(INSTALLER) --quiet --constraint constraints.txt --editable
 
 .PHONY: demo test soak fuzz bench lint format screenshot pins
 
 demo: $(VENV)/.demo
 	@exec $(BIN)/cellwatch demo $(ARGS)
 
+# The workers fill the cores already, so BLAS threads would only spin.
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 soak: $(VENV)/.dev
 	$(BIN)/pytest -m soak --capture=no $(ARGS)
@@ -36,9 +38,8 @@ format: $(VENV)/.dev node_modules/.package-lock.json
 screenshot: $(VENV)/.dev
 	$(BIN)/python docs/screenshot.py $(ARGS)
 
-# Needs uv.
-pins:
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+pins: $(VENV)/.dev
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file constraints.txt
 
 $(BIN)/python:

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from contextlib import ExitStack
@@ -11,6 +12,10 @@ from tests.support.processes import Mosquitto, Product
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would search every module that the tests import
 
 
 @pytest.hookimpl(wrapper=True)

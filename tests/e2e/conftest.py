@@ -9,7 +9,7 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 
 def chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if program is None:
         pytest.skip("Chromium is not installed; install it, or set CHROMIUM to its path")

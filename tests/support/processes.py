@@ -20,10 +20,11 @@ _logs = count()
 
 def wait_for(condition, seconds=60):
     """Polls until the condition is truthy, and returns it. The limit only ends a failure."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while not (result := condition()):
         assert time.monotonic() < deadline, "the condition never held"
-        time.sleep(0.03)
+        time.sleep(pause)
+        pause = min(1.2 * pause, 0.12)  # asking costs the CPU that the awaited process needs
     return result
 
 
