@@ -4,14 +4,13 @@ import pytest
 
 from config.catalogue import entries
 from config.errors import InputError
-from config.load import EXAMPLES, load_cell
 from monitors.baseline import BaselineRecorder
 from service.simulate import Simulation, simulate_frames
 from simulators.scenarios import SCENARIOS
 from tests.support.bench import Bench
-from tests.support.cells import cell_from, reasons_of
+from tests.support.cells import cell_from, example, reasons_of
 
-EXAMPLE = load_cell(EXAMPLES / "altitude" / "cell.toml")
+EXAMPLE = example("altitude", {"seconds = 60": "seconds = 30"})  # half the frames to judge
 INLET = [c.name for c in EXAMPLE.channels if c.name.startswith(("PT0", "PS0", "PS1", "PS2"))]
 ON = {s.name: {EXAMPLE.channels[c].name for c in s.columns} for s in EXAMPLE.sources}
 
@@ -61,7 +60,7 @@ def outcome(tmp_path_factory):
     ],
 )
 def test_a_process_fault_gives_its_reasons_and_alarms_and_no_others(outcome, scenario, expected):
-    state, alarms = outcome(scenario, onset=0, seconds=62)
+    state, alarms = outcome(scenario, onset=0, seconds=32)
     assert state["verdict"] == ("invalid" if expected else "valid")
     assert reasons_of(state) == alarms == expected
 
@@ -76,14 +75,14 @@ def test_a_process_fault_gives_its_reasons_and_alarms_and_no_others(outcome, sce
     ],
 )
 def test_a_data_fault_is_incomplete_with_one_alarm(outcome, scenario, subject, headline):
-    state, alarms = outcome(scenario, onset=35, seconds=65)
+    state, alarms = outcome(scenario, onset=20, seconds=35)
     assert (state["verdict"], alarms) == ("incomplete", findings("data", subject))
     assert state["headline"].startswith(headline)
-    assert (state["sources"]["scanner1"]["lost"] > 50) == (scenario == "lost-messages")
+    assert (state["sources"]["scanner1"]["lost"] > 25) == (scenario == "lost-messages")
 
 
 def test_a_throttle_move_fails_level_1_and_steadiness(outcome):
-    _, alarms = outcome("throttle-move", onset=50, seconds=62)
+    _, alarms = outcome("throttle-move", onset=22, seconds=34)
     assert alarms >= findings("level1", "FM", "WF", "PS0_1") | findings("steadiness", "N2", "T6")
 
 
@@ -91,7 +90,7 @@ def test_a_throttle_move_fails_level_1_and_steadiness(outcome):
     ("scenario", "channels"), [("probe-step", ["PS2_3"]), ("zero-shift", ON["scanner2"])]
 )
 def test_a_step_fails_while_it_is_in_the_window(outcome, scenario, channels):
-    _, alarms = outcome(scenario, onset=50, seconds=62)
+    _, alarms = outcome(scenario, onset=22, seconds=34)
     assert alarms == findings("level1", *channels)
 
 
@@ -100,13 +99,13 @@ def test_every_scenario_has_a_label():
 
 
 def test_a_stopped_engine_is_never_valid(outcome):
-    state, _ = outcome("engine-off", onset=0, seconds=62)
+    state, _ = outcome("engine-off", onset=0, seconds=32)
     assert state["verdict"] != "valid"
     assert state["results"]["Wa1"]["ok"] is not True
 
 
 ODD_CELL = cell_from(
-    "[window]\nframe_rate = 10\n[sources.a]\nrate = 30\n[sources.p]\nrate = 10",
+    "[window]\nframe_rate = 10\nseconds = 30\n[sources.a]\nrate = 30\n[sources.p]\nrate = 10",
     "name,source,unit,min,max\nV,a,mV,,\nT,a,degF,,300\nX,a,,0,1\nP,p,psig,-5,5\nQ,p,bar,2,\n",
 )
 
@@ -114,7 +113,7 @@ ODD_CELL = cell_from(
 @pytest.mark.parametrize(("scenario", "verdict"), [("steady", "valid"), ("noisy-probe", "invalid")])
 def test_a_cell_with_no_model_can_be_simulated(tmp_path, scenario, verdict):
     with Bench(ODD_CELL, tmp_path, preload(ODD_CELL)) as bench:
-        bench.play(rig_for(ODD_CELL, scenario), 62)
+        bench.play(rig_for(ODD_CELL, scenario), 32)
         assert bench.state()["verdict"] == verdict
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from acquisition.frames import Frames
-from config.load import parse_cell
+from config.load import EXAMPLES, parse_cell
 from config.text import TextFile
 from monitors.baseline import Baseline
 
@@ -31,6 +31,11 @@ def edited(text, edits):
 
 def reference_with(cell=None, table=None):
     return cell_from(edited(CELL_TEXT, cell or {}), edited(TABLE_TEXT, table or {}))
+
+
+def example(name, edits):
+    toml, table = ((EXAMPLES / name / file).read_text() for file in ("cell.toml", "channels.csv"))
+    return cell_from(edited(toml, edits), table)
 
 
 def write_cell(folder, toml, table=TABLE_TEXT):

@@ -14,7 +14,6 @@ from pyarrow import parquet
 from acquisition.frames import Frames
 from config.errors import InputError
 from config.exporting import Selection
-from config.load import EXAMPLES
 from monitors import sweep
 from monitors.inputs import ExcludeProbe, Interrupt, SelectPoint, SetBaseline, SourceChange
 from monitors.judge import Judge
@@ -26,7 +25,7 @@ from service.runfile import open_run
 from service.runfile.writer import Entry, RunFile
 from service.simulate import Simulation, simulate_frames
 from tests.monitors.judging import recorded
-from tests.support.cells import cell_from, edited
+from tests.support.cells import cell_from, example
 
 PARTS = {"channel": "channels", "steadiness": "steadiness", "watch": "watches", "result": "results"}
 FIELDS = {
@@ -48,11 +47,6 @@ CELLS = {
     "formulas": ("nozzle-rig", {"seconds = 15": "seconds = 4", 'gate = "gum"': ""}),
     "choices": ("turbojet", {"seconds = 30": "seconds = 6"}),
 }
-
-
-def example(name, edits):
-    toml, table = ((EXAMPLES / name / file).read_text() for file in ("cell.toml", "channels.csv"))
-    return cell_from(edited(toml, edits), table)
 
 
 def eventful_inputs(cell):
