@@ -4,10 +4,12 @@ BIN := $(VENV)/bin
 INSTALLER := $(BIN)/python -m pip install
 INSTALL := $(INSTALLER) --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test soak fuzz bench lint format screenshot pins
+.PHONY: demo tools test soak fuzz bench lint format screenshot pins
 
 demo: $(VENV)/.demo
 	@exec $(BIN)/cellwatch demo $(ARGS)
+
+tools: $(VENV)/.dev node_modules/.package-lock.json
 
 # The workers fill the cores already, so BLAS threads would only spin.
 test: $(VENV)/.dev
@@ -23,14 +25,14 @@ fuzz: $(VENV)/.fuzz
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
-lint: $(VENV)/.dev node_modules/.package-lock.json
+lint: tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	npm run --silent lint
 
-format: $(VENV)/.dev node_modules/.package-lock.json
+format: tools
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
 	npm run --silent format
