@@ -38,7 +38,7 @@ format: tools
 	npm run --silent format
 
 screenshot: $(VENV)/.dev
-	$(BIN)/python docs/screenshot.py $(ARGS)
+	$(BIN)/python -m docs.screenshot $(ARGS)
 
 pins: $(VENV)/.dev
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -1,7 +1,5 @@
 """Takes the docs' pictures from the running demo, or every view into a folder to look over."""
 
-import os
-import shutil
 import subprocess
 import sys
 from itertools import product
@@ -10,6 +8,8 @@ from tempfile import TemporaryDirectory
 from typing import Literal
 
 from playwright.sync_api import Browser, Page, expect, sync_playwright
+
+from benchmarks.rig.browser import NO_CHROMIUM, find_chromium
 
 DOCS = Path(__file__).parent
 VIEWS = ("live", "points", "baseline", "sources", "runs")
@@ -22,9 +22,9 @@ _SETTLING_MS = 1500  # for a view's own requests and its charts
 
 
 def main() -> None:
-    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    chromium = find_chromium()
     if chromium is None:
-        sys.exit("Chromium was not found. Install it, or set CHROMIUM to its path.")
+        sys.exit(NO_CHROMIUM)
     command = [str(Path(sys.executable).with_name("cellwatch")), "demo", "--port", "0", "--data"]
     expect.set_options(timeout=_PATIENCE_MS)
     with (

@@ -1,7 +1,5 @@
 """How busy the page keeps Chromium's main thread, and how soon it answers a click."""
 
-import os
-import shutil
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +12,7 @@ from threading import Event
 
 from playwright.sync_api import Page, expect, sync_playwright
 
+from benchmarks.rig.browser import NO_CHROMIUM, find_chromium
 from benchmarks.rig.cells import FRAME_RATE, POINT, RATE, large_plant, reference_plant
 from benchmarks.rig.processes import Served, serving, wait_until
 from benchmarks.rig.results import Figure
@@ -144,7 +143,9 @@ def use(page: Page, served: Served) -> Iterator[tuple[str, str]]:
 
 def measure(folder: Path) -> Iterator[Figure]:
     expect.set_options(timeout=60_000)
-    program, columns = os.environ.get("CHROMIUM") or shutil.which("chromium"), []
+    program, columns = find_chromium(), []
+    if program is None:
+        raise SystemExit(NO_CHROMIUM)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
         for cell in (reference_cell, large_cell, partial(large_cell, is_failing=True)):

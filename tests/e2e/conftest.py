@@ -1,18 +1,17 @@
-import os
-import shutil
 from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from benchmarks.rig.browser import NO_CHROMIUM, find_chromium
+
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 
 
 def chromium():
-    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
-    program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    program = find_chromium()
     if program is None:
-        pytest.skip("Chromium is not installed; install it, or set CHROMIUM to its path")
+        pytest.skip(NO_CHROMIUM)
     return program
 
 

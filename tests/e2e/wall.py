@@ -5,9 +5,11 @@ Playwright has the browser keep a record of every request, which would count as 
 
 import json
 import subprocess
+from contextlib import suppress
 
 import httpx2
 import numpy as np
+import psutil
 from websockets.sync.client import connect
 
 from tests.e2e.conftest import QUIET, chromium
@@ -33,6 +35,10 @@ class Wall:
         return self
 
     def __exit__(self, *_):
+        # The program may be a wrapper script, which passes no signal on.
+        for child in psutil.Process(self._process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                child.terminate()
         self._process.terminate()
         self._process.wait()
 
