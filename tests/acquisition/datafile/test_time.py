@@ -1,46 +1,18 @@
-from datetime import UTC, datetime, timedelta
+"""Each row lands in the frame of its time."""
+
+from datetime import timedelta
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from nptdms import ChannelObject, TdmsWriter
 
-from acquisition.datafile import DataFile
 from acquisition.files.rowframer import RowGrid
 from acquisition.grid import SampleGrid
 from config.errors import InputError
 from config.formats import lines
-from config.reading import ReadOptions
+from tests.acquisition.datafile.tables import START, UNIX, VALUES, series, stamps, table
 from tests.config.test_formats import workbook
-from tests.support.cells import cell_from
-
-CELL = cell_from()
-VALUES = np.random.default_rng(1).normal(size=300).round(4).tolist()
-START = datetime(2026, 3, 14, 23, 59, 30, tzinfo=UTC)
-UNIX = 1_773_532_770
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_file(text=None, cell=CELL, **options):
-        if text is not None:
-            (tmp_path / "data.csv").write_text(text, encoding="utf-8")
-        data = DataFile(tmp_path / "data.csv", cell, ReadOptions(**options))
-        return data, list(data.frames())
-
-    return read_file
-
-
-def table(times, values, heading="time"):
-    return f"{heading},A,B\n" + "".join(f"{t},{x},0\n" for t, x in zip(times, values, strict=True))
-
-
-def series(batches, column=0):
-    return np.concatenate([frames.values[:, column] for frames in batches]).tolist()
-
-
-def stamps(pattern, cut=None, start=START):
-    return [(start + timedelta(seconds=n / 5)).strftime(pattern)[:cut] for n in range(300)]
 
 
 @pytest.mark.parametrize(
@@ -97,46 +69,6 @@ def test_excel_serials_cut_to_five_decimals_lose_no_row(read):
 def test_a_date_between_spaces_stays_with_its_time(read):
     text = table(stamps("%Y-%m-%d %H:%M:%S.%f"), VALUES, "Date Time").replace(",", "  ")
     assert series(read(text)[1]) == VALUES
-
-
-@pytest.mark.parametrize(
-    ("text", "message", "option", "first"),
-    [
-        (
-            table(stamps("03/04/2026 10:00:%S.%f", start=START.replace(second=0)), VALUES),
-            "line 2, column time: .*--date-order",
-            {"date_order": "mdy"},
-            5 * datetime(2026, 3, 4, 10, tzinfo=UTC).timestamp(),
-        ),
-        (table(range(300), VALUES, "row"), "--time-column.*--rate", {"rate": 5}, 0),
-        (table(np.arange(300) / 5, VALUES, "x"), "--time-column", {"time_column": "x"}, 0),
-        (table(["10:00"] * 300, VALUES), "column time: .*--rate", {"rate": 5}, 180_000),
-        (
-            table([n % 100 for n in range(300)], VALUES),
-            "line 102, column time: time should rise.*--time-column none",
-            {"time_column": "none", "rate": 5},
-            0,
-        ),
-        (
-            table(np.arange(300) / 5, VALUES).replace(",A,", ",Thrust,").replace(",B", ",C"),
-            "--column CHANNEL=COLUMN",
-            {"columns": (("A", "thrust"),)},
-            0,
-        ),
-        (
-            table(np.arange(300) / 5, VALUES).replace(",B", ",A"),
-            'line 2: there are two columns "A".*--skip 3',
-            {"skip": ("3",)},
-            0,
-        ),
-    ],
-    ids=range(7),
-)
-def test_what_is_ambiguous_names_the_option_that_settles_it(read, text, message, option, first):
-    with pytest.raises(InputError, match=message):
-        read(text)
-    _, batches = read(text, **option)
-    assert (batches[0].first, series(batches)) == (first, VALUES)
 
 
 def test_slow_rows_of_no_stated_unit_are_not_guessed_at(read):
@@ -197,80 +129,6 @@ def test_no_row_is_dropped_silently(read):
     ]
 
 
-@pytest.mark.parametrize(
-    ("unit", "heading", "written", "expected"),
-    [
-        ("daN", "F M (lbf)", 1000, 444.82216152605),
-        ("daN", "fm [kN]", 2, 200),
-        ("daN", "FM_N", 25, 2.5),
-        ("daN", "FM [DAN]", 2, 2),
-        ("degC", "FM [°F]", 212, 100),
-        ("K", "FM (C)", 20, 293.15),
-        ("delta_degC", "FM [degF]", 9, 5),
-        ("rpm", "FM [1/min]", 9000, 9000),
-        ("1/min", "FM [rad/s]", np.pi, 30),
-        ("N", "FM (lbs)", 1000, 4448.2216152605),
-        ("N", "FM [Da N]", 2, 20),
-        ("kPa", "FM [bar(a)]", 2, 200),
-        ("daN", "FM [mN]", 9.9e37, np.nan),
-        ("daN", "FM [N]", 3276.8, np.nan),
-    ],
-)
-def test_another_unit_is_converted(read, unit, heading, written, expected):
-    cell = cell_from("", f"name,source,unit,sentinels\nFM,daq,{unit},3276.8\n")
-    _, batches = read(f"time,{heading}\n0,{written}\n", cell)
-    np.testing.assert_allclose(series(batches), [expected], rtol=1e-12)
-
-
-@pytest.mark.parametrize(
-    ("unit", "header", "message"),
-    [
-        ("daN", "time,FM [kg]", '"kg" is a mass, but FM is in daN'),
-        ("daN", "time,FM (blips)", '"blips" is not a known unit'),
-        ("daN", "time,FM\ns,blips", '"blips" is not a known unit'),
-        ("psia", "time,FM [psig]", "another datum"),
-        ("barg", "time,FM [kPa(a)]", "another datum"),
-        ("1/min", "time,FM [Hz]", "pulses a turn"),
-        ("rpm", "time,FM [Hz]", "pulses a turn"),
-    ],
-)
-def test_a_unit_that_cannot_be_converted_is_never_ignored(read, unit, header, message):
-    with pytest.raises(InputError, match=f"line 1, column FM.*{message}"):
-        read(f"{header}\n0,1\n", cell_from("", f"name,source,unit\nFM,daq,{unit}\n"))
-
-
-def test_a_gauge_pressure_feeds_a_difference_but_no_absolute_parameter(read, reference):
-    with pytest.raises(InputError, match=r"column PREF.*another datum"):
-        read("time,PREF [psig]\n0,14\n", reference)
-    data, (frames,) = read("time,PT0_1 [barg]\n0,-0.6\n", reference)
-    assert (frames.values[0, data.columns], data.doubts) == (pytest.approx(-60), set())
-    (doubt,) = read("time,A [barg]\n0,1\n")[0].doubts
-    assert doubt.endswith("no ambient pressure is added: A.")
-
-
-def test_it_says_what_it_assumed_and_skipped(read):
-    data, batches = read(
-        "Run 7\n;Zeit;a;A;Bx;ok\n;s;Pa;bar;;\n0;0,0;9;1,5;2;true\n1;0,2;9;2;2;false\n"
-    )
-    assert series(batches) == [150, 200]
-    assert [note.split(": ", 1)[1] for note in data.notes] == [
-        "UTF-8; semicolon-separated; header on line 2; units on line 3; decimal commas; "
-        'time from "Zeit" (seconds); 5 Hz, each row a frame\'s average.',
-        "converted A from bar to kPa.",
-        'no column for channel B (is it "Bx"?).',
-        "skipped columns that are not channels: column 1, a, Bx, ok.",
-    ]
-
-
-def test_two_columns_of_one_name_that_agree_are_one(read):
-    assert series(read("time,A,time,A\n0,1,0,1\n0.2,2,0.2,2\n")[1]) == [1, 2]
-
-
-def test_held_channels_get_a_warning(read):
-    data, _ = read(table(np.arange(300) / 5, np.repeat(VALUES[:60], 5)))
-    assert data.notes[-1].endswith("these look held, which makes their S meaningless: A.")
-
-
 def test_a_workbooks_dates_are_times(read, tmp_path):
     naive = START.replace(tzinfo=None)
     rows = [[naive + timedelta(seconds=n / 5), x] for n, x in enumerate(VALUES)]
@@ -291,23 +149,6 @@ def test_tdms_waveforms_bring_their_own_time_and_unit(read, tmp_path):
     _, batches = read(sheet="Fast")
     assert batches[0].first == 5 * UNIX
     np.testing.assert_allclose(series(batches), 100 * np.array(VALUES))
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("time,A,B\n", "line 1: there are no rows"),
-        ("time,A\n0,1\n0.2,2\n0.4,3\n0,4\n", "line 5, column time: .*back"),
-        ("time,A,B\n0,1,2\n1,x,2\n", 'line 3, column A: "x" is not a number'),
-        ("time,A,B\n0,1,2\n0.2,1,2\n1e15,1,2\n", "line 4, column time: .* not a plausible time"),
-        ("time,A\n2026-02-30 10:00:00,1\n", "line 2, column time: .* is not a time"),
-        ("time,A\nnoon,1\n", 'line 2, column time: "noon" is not a time'),
-        ("time [ticks],A\n0,1\n", '"ticks" is not a unit of time. Give --time-unit'),
-    ],
-)
-def test_a_bad_file_is_refused_with_its_place(read, text, message):
-    with pytest.raises(InputError, match=f"data.csv.*{message}"):
-        read(text)
 
 
 def test_tdms_segments_are_joined_only_if_they_follow_on(read, tmp_path):
@@ -357,53 +198,7 @@ def test_empty_rows_of_a_workbook_are_a_gap_but_blank_lines_of_text_are_not(read
     assert read(rate=5)[1][-1].stop == 350
 
 
-@pytest.mark.parametrize(
-    "header",
-    [
-        "time,P1,P2\n,Inlet pressure (bar),Rake (A)",
-        "Time stamp,Inlet pressure [bar],Rake two\ntime,P1,P2",
-        "time,P1,P2\nTime,Inlet pressure,Rake two\ns,bar,kPa",
-        "time,P1,P2,Comment\n,Inlet (total) (bar)",
-        "time,P1,P2\n,Range (MPa),Range (MPa)\n,Inlet pressure (bar),Rake [left]",
-        "Time stamp,Inlet pressure [bar],Rake two\nSlot one,Slot two,Slot three\ntime,P1,P2",
-        "time,P1 [bar],P2\n,Inlet pressure (psi),Rake two",
-    ],
-)
-def test_a_description_gives_a_unit_where_nothing_else_does(read, header):
-    cell = cell_from("", "name,source,unit\nP1,daq,kPa\nP2,daq,kPa\n")
-    _, batches = read(header + table(np.arange(300) / 5, VALUES).removeprefix("time,A,B"), cell)
-    assert series(batches) == pytest.approx([100 * x for x in VALUES])
-
-
-def test_two_descriptions_that_disagree_are_refused(read):
-    header = "time,A,B\n,Inlet pressure (bar),Rake two\n,Sensor output (psi),Second rake"
-    with pytest.raises(InputError, match="line 1: A is described in bar and in psi"):
-        read(header + table(np.arange(300) / 5, VALUES).removeprefix("time,A,B"))
-
-
-@pytest.mark.parametrize(
-    "header",
-    ["s,{},kPa\ntime,P1,P2", "# time,P1 [{}],P2", "Time stamp,Inlet ({}),Rake two\ntime,P1,P2"],
-)
-def test_a_joined_file_whose_unit_changes_is_refused(read, header):
-    cell = cell_from("", "name,source,unit\nP1,daq,kPa\nP2,daq,kPa\n")
-    rows = [f"{n / 5},{x},0" for n, x in enumerate(VALUES)]
-
-    def joined(unit):
-        return "\n".join([header.format("bar"), *rows[:200], header.format(unit), *rows[200:], ""])
-
-    assert series(read(joined("bar"), cell)[1]) == pytest.approx([100 * x for x in VALUES])
-    with pytest.raises(InputError, match=r"line 20[23]: the header comes again with other"):
-        read(joined("psi"), cell)
-
-
 def test_where_rows_are_the_clock_a_remark_stands_for_a_sample(read):
     rows = [f"{x},0" for x in VALUES]
     _, batches = read("\n".join(["A,B", *rows[:200], *["Timeout,"] * 60, *rows[200:]]), rate=5)
     assert batches[-1].stop == 360
-
-
-def test_a_column_given_by_name_keeps_the_unit_in_that_name(read):
-    text = table(np.arange(300) / 5, VALUES).replace(",A,", ",inlet_bar,")
-    _, batches = read(text, columns=(("A", "inlet_bar"),))
-    assert series(batches) == pytest.approx([100 * x for x in VALUES])
