@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from config.address import Address
+from config.band import Band
 from config.calibrated import ChannelCalibration
 from config.channel import Channel as Channel
 from config.errors import InputError, unknown
@@ -18,14 +19,33 @@ from config.parameter import Result as Result
 from config.schema import Equipment
 from config.sources.source import Source as Source
 from config.text import TextFile
+from config.units import Unit
 from config.watch import Watch
+
+Rule = Literal["plain", "significant", "running"]
 
 
 @dataclass(frozen=True, slots=True)
 class Steadiness:
+    """The mean of some channels, in `unit`, has to stay within `limit` of its own mean.
+
+    `drift` is the most that a straight line through the window may change in a minute.
+    """
+
     name: str
     columns: tuple[int, ...]
-    limit_pct: float
+    unit: Unit
+    limit: Band
+    drift: Band | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class EngineRules:
+    """The speed's channel, its idle in that channel's unit, and the steadiness entry on it."""
+
+    column: int
+    idle: float
+    entry: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +54,9 @@ class Point:
 
     A result's limit is in `limits_pct`, or in `absolute_limits` in the result's unit. By name and
     in SI, `predicted` holds measured parameters, `targets` what watches aim at, and `ground_bed`
-    and `deck` results and channels to compare with.
+    and `deck` results and channels to compare with. `settle` is the seconds that the engine has to
+    hold before a window counts. The inlet may be off the flight condition by the two tolerances,
+    in per cent and in kelvin.
     """
 
     name: str
@@ -47,18 +69,18 @@ class Point:
     targets: Mapping[str, float] = field(default_factory=dict)
     ground_bed: Mapping[str, float] = field(default_factory=dict)
     deck: Mapping[str, float] = field(default_factory=dict)
+    settle: float = 0.0
+    pressure_tolerance: float = 5.0
+    temperature_tolerance: float = 10.0
 
 
 @dataclass(frozen=True, slots=True)
 class Level1Rules:
-    """`false_alarm` is the share of healthy windows that may fail; None under the plain rule."""
+    """`false_alarm` is the share of healthy windows that may fail. The plain rule ignores it."""
 
-    false_alarm: float | None
+    rule: Rule
+    false_alarm: float
     reject_outliers: bool
-
-    @property
-    def rule(self) -> Literal["plain", "significant"]:
-        return "plain" if self.false_alarm is None else "significant"
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +116,7 @@ class Cell:
     parameters: tuple[Parameter, ...]
     results: tuple[Result, ...]
     formulas: Mapping[str, Formula]
+    engine: EngineRules | None
     steadiness: tuple[Steadiness, ...]
     watches: tuple[Watch, ...]
     points: Mapping[str, Point]
@@ -115,16 +138,24 @@ class Cell:
 
     @property
     def gating_columns(self) -> list[int]:
-        """The channels that decide level 1: all that are not excluded, if there are no results."""
-        feeding = {column for parameter in self.parameters for column in parameter.columns}
-        every = set(range(len(self.channels)))
-        return sorted(feeding if self.results else (feeding | every - self.excluded) or every)
+        """The channels that decide level 1, with the channel table's `gating` column applied."""
+        stated = {c: each.gating for c, each in enumerate(self.channels) if each.gating is not None}
+        added = {column for column, gates in stated.items() if gates} - self.excluded
+        return sorted(self._gating_by_default() - stated.keys() | added)
 
     @property
     def needed_columns(self) -> list[int]:
-        """The channels that must have data: the gating ones, and those that are watched."""
+        """The channels that must have data: those that gate, are watched, or feed a result."""
         entries: tuple[Steadiness | Watch, ...] = (*self.steadiness, *self.watches)
-        return sorted({*self.gating_columns, *(c for entry in entries for c in entry.columns)})
+        watched = (column for entry in entries for column in entry.columns)
+        feeding = self._gating_by_default() if self.results else ()
+        return sorted({*self.gating_columns, *feeding, *watched})
+
+    def _gating_by_default(self) -> set[int]:
+        """Those that feed a parameter. If there are no results, all that are not excluded."""
+        feeding = {column for parameter in self.parameters for column in parameter.columns}
+        every = set(range(len(self.channels)))
+        return feeding if self.results else (feeding | every - self.excluded) or every
 
     def behind(
         self,

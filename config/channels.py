@@ -5,10 +5,12 @@ import io
 import logging
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from difflib import get_close_matches
 from itertools import chain
 from pathlib import Path
 
+from config.band import Band, parse_band
 from config.channel import Channel
 from config.columns import Column, Row
 from config.errors import InputError, closest, unknown
@@ -19,11 +21,15 @@ from config.numerals import AmbiguousNumberError
 from config.quoting import quoted
 from config.table import Table, from_text
 from config.text import MOST_WHOLE_BYTES, TextFile, read_text
-from config.units import UnitError, parse_unit
+from config.units import Unit, UnitError, parse_unit
 
 MOST_CHANNELS = 20_000
 _NEEDED = ("name", "source", "unit")
 _OPTIONAL = ("min", "max", "resolution", "alpha", "sentinels", "description")
+# Tables were in use before these had a meaning, with columns such as "scanner" and "rating".
+_LATER = ("scatter", "gating")
+_NEARLY_THE_SAME = 0.85
+_ANSWERS = {"yes": True, "true": True, "是": True, "no": False, "false": False, "否": False}
 # A comma parts two sentinels unless it could be a decimal comma.
 _BETWEEN_SENTINELS = re.compile(r"[;|\s]+|,(?!\d)")
 
@@ -46,10 +52,15 @@ def read_channel_table(path: Path) -> TextFile:
     return TextFile(str(path), text.getvalue())
 
 
-def parse_channels(file: TextFile, sources: Collection[str], alpha: float) -> tuple[Channel, ...]:
-    """`alpha` serves channels that set none. With no `sources` declared, any name will do."""
+def parse_channels(
+    file: TextFile, sources: Collection[str], alpha: float, skipped: Collection[str] = ()
+) -> tuple[Channel, ...]:
+    """`alpha` serves channels that set none. With no `sources` declared, any name will do.
+
+    The `skipped` columns are passed over like any of the user's own.
+    """
     table = table_of_text(file, _NEEDED)
-    columns = _find_columns(table)
+    columns = _find_columns(table, [name for name in _LATER if name not in skipped])
     channels: dict[str, Channel] = {}
     for row in table.rows():
         if len(channels) == MOST_CHANNELS:
@@ -72,19 +83,19 @@ def parse_channels(file: TextFile, sources: Collection[str], alpha: float) -> tu
     return tuple(channels.values())
 
 
-def _find_columns(table: Table) -> dict[str, Column]:
+def _find_columns(table: Table, later: Sequence[str]) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     present = [fold(column.heading) for column in table.columns]
     lacking = [name for name in _NEEDED + _OPTIONAL if name not in present]
     for column, name in zip(table.columns, present, strict=True):
         if not name:
             continue
-        if name not in _NEEDED + _OPTIONAL:
+        if name not in (*_NEEDED, *_OPTIONAL, *later):
             # A column of the user's own is harmless; a misspelt "max" would switch a check off.
-            if closest(fold(column.name), lacking):
+            if name not in _LATER and closest(fold(column.name), lacking):
                 cause = unknown("column", column.heading, lacking)
                 raise table.error(table.header_line, None, cause)
-            _log.warning('%s: skipped the column "%s".', table.name, column.heading)
+            _log.warning('%s: skipped the column "%s".%s', table.name, column.heading, _hint(name))
             continue
         if name in columns:
             raise table.error(table.header_line, None, f'there are two columns "{name}".')
@@ -93,6 +104,13 @@ def _find_columns(table: Table) -> dict[str, Column]:
         if name not in columns:
             raise table.error(table.header_line, None, f'the header needs a column "{name}".')
     return columns
+
+
+def _hint(skipped: str) -> str:
+    if skipped == "scatter":
+        return ' It is read only under rule = "running".'
+    alike = [] if skipped in _LATER else get_close_matches(skipped, _LATER, 1, _NEARLY_THE_SAME)
+    return f' Did you mean "{alike[0]}"?' if alike else ""
 
 
 class _Entry:
@@ -120,6 +138,8 @@ class _Entry:
             alpha=self._alpha(alpha),
             description=self._text("description"),
             sentinels=self._sentinels(),
+            scatter=self._scatter(unit),
+            gating=self._gating(),
         )
 
     def error(self, name: str, cause: str) -> InputError:
@@ -145,6 +165,24 @@ class _Entry:
         if text:
             warn_of_bare_alpha(f"{self._table.name}, line {self._row.line}", alpha)
         return alpha
+
+    def _scatter(self, unit: Unit) -> Band | None:
+        """A bare number is in the channel's own unit."""
+        text = self._text("scatter")
+        if not text:
+            return None
+        if text[-1].isdigit() or text.endswith("%"):
+            return Band(self._number("scatter", 0, least=0, suffix="%"), text.endswith("%"))
+        try:
+            return parse_band(text, unit, self._text("name"))
+        except ValueError as error:
+            raise self.error("scatter", str(error)) from None
+
+    def _gating(self) -> bool | None:
+        text = self._text("gating")
+        if text and text.casefold() not in _ANSWERS:
+            raise self.error("gating", f'{quoted(text)} should be "yes", "no" or empty.')
+        return _ANSWERS.get(text.casefold())
 
     def _sentinels(self) -> tuple[float, ...]:
         values: list[float] = []

@@ -1,23 +1,22 @@
 """From the cell file and its channel table to a `Cell`."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from config.calibrated import resolve_calibrations
-from config.cell import Cell, Level1Rules, Steadiness, WindowRules
-from config.channel import Channel
+from config.cell import Cell, Level1Rules, WindowRules
 from config.channels import parse_channels, read_channel_table
 from config.document import Document
-from config.errors import unknown
-from config.groups import find_columns, resolve_group
-from config.limits import parse_percent
+from config.errors import InputError, unknown
+from config.groups import find_columns
 from config.models import MODELS, Model
 from config.points import resolve_points
 from config.quantities import resolve_quantities
 from config.schema import CellFile, Level1Section, WindowSection
 from config.sources.resolve import resolve_sources
 from config.sources.source import exact_rate as exact_rate
+from config.steadiness import resolve_steadiness
 from config.text import TextFile, beside, read_text
 from config.units import parse_quantity
 from config.watches import resolve_watches
@@ -46,20 +45,27 @@ def parse_cell(
     file: TextFile,
     open_table: Callable[[str], TextFile],
     open_record: Callable[[str, str], TextFile] = _no_record,
+    skipped_columns: Collection[str] = (),
 ) -> Cell:
-    """Both are given a path as the cell file writes it; `open_record` its channel first."""
+    """Both functions are given a path as the cell file writes it; `open_record` its channel first.
+
+    `skipped_columns` of the channel table count as the user's own, as they did before they had a
+    meaning here.
+    """
     document = Document(file)
     written = document.read(CellFile)
     model = _model(document, written.cell.model)
     with document.at("cell", "channels"):
         table = open_table(written.cell.channels)
-    channels = parse_channels(table, written.sources, written.level1.alpha)
+    skipped = {*skipped_columns, *(() if written.level1.rule == "running" else ["scatter"])}
+    channels = parse_channels(table, written.sources, written.level1.alpha, skipped)
     window = _window(document, written.window, len(channels))
     calibrations = resolve_calibrations(document, written, channels, open_record)
     limits = {name: each.bias_limit for name, each in calibrations.items()}
     fitted = {name: each.conversion for name, each in calibrations.items() if each.conversion}
     quantities = resolve_quantities(document, written, model, channels, limits)
     watches, watched_units = resolve_watches(document, written, quantities)
+    steadiness, engine = resolve_steadiness(document, written, channels)
     folder = Path(file.name).parent
     cell = Cell(
         name=written.cell.name or Path(file.name).stem,
@@ -74,7 +80,8 @@ def parse_cell(
         parameters=quantities.parameters,
         results=quantities.results,
         formulas=quantities.formulas,
-        steadiness=tuple(_steadiness(document, written, channels)),
+        engine=engine,
+        steadiness=steadiness,
         watches=watches,
         points=resolve_points(document, written, quantities, watched_units),
         precision=written.uncertainty.precision,
@@ -87,6 +94,9 @@ def parse_cell(
         cell_file=file,
         channel_table=table,
     )
+    if not cell.gating_columns:
+        cause = 'no channel is left to decide level 1. Write "yes" for at least one.'
+        raise InputError.at(table.name, "column gating", cause)
     _check_rates(document, cell)
     _check_equipment(document, cell)
     return cell
@@ -124,26 +134,14 @@ def _check_rates(document: Document, cell: Cell) -> None:
             raise document.error(("sources", source.name, "rate"), cause)
 
 
-def _steadiness(
-    document: Document, written: CellFile, channels: Sequence[Channel]
-) -> Iterator[Steadiness]:
-    for name, section in written.steadiness.items():
-        with document.at("steadiness", name, "channels"):
-            columns = resolve_group(section.channels, channels)
-        with document.at("steadiness", name, "limit"):
-            limit = parse_percent(section.limit)
-        yield Steadiness(name, columns, limit)
-
-
 def _level1(document: Document, written: Level1Section) -> Level1Rules:
     with document.at("level1", "false_alarm"):
         share = parse_quantity(written.false_alarm)
         if share.unit.dimension or not _FALSE_ALARMS[0] <= share.value <= _FALSE_ALARMS[1]:
             raise ValueError('this should be from "0.0001 %" to "10 %".')
         if written.rule == "plain" and "false_alarm" in written.model_fields_set:
-            _log.warning('false_alarm has no effect without rule = "significant".')
-    false_alarm = share.value if written.rule == "significant" else None
-    return Level1Rules(false_alarm, written.reject_outliers)
+            _log.warning('false_alarm has no effect without rule = "significant" or "running".')
+    return Level1Rules(written.rule, share.value, written.reject_outliers)
 
 
 def _check_equipment(document: Document, cell: Cell) -> None:

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 
 from config.cell import Point
 from config.document import Document
+from config.doubts import warn
 from config.errors import unknown
-from config.limits import parse_level, parse_limit
+from config.limits import parse_level, parse_limit, parse_percent
 from config.quantities import Quantities
-from config.schema import CellFile, PointSection
-from config.units import Quantity, Unit, parse_quantity
+from config.schema import CellFile, PointSection, ToleranceSection
+from config.units import Quantity, Unit, parse_like, parse_quantity, parse_unit
 
 _ALTITUDES = (-5_000, 47_000)  # m: as far as the standard atmosphere is modelled
+_LONGEST_SETTLE = 86_400  # s
 
 
 def resolve_points(
@@ -36,6 +38,7 @@ def resolve_points(
     for name, section in sections.items():
         reader = _PointReader(document, name, section)
         limits = everywhere | reader.limits(results)
+        pressure_tolerance, temperature_tolerance = reader.tolerances(written)
         points[name] = Point(
             name,
             reader.altitude(is_needed=quantities.model is not None),
@@ -51,6 +54,9 @@ def resolve_points(
             targets=reader.values("targets", "target watch", targeted),
             ground_bed=reader.values("ground_bed", "result or channel", compared),
             deck=reader.values("deck", "result or channel", compared),
+            settle=reader.settle(written),
+            pressure_tolerance=pressure_tolerance,
+            temperature_tolerance=temperature_tolerance,
         )
     return points
 
@@ -72,6 +78,33 @@ class _PointReader:
             if not lowest <= altitude.value <= highest:
                 raise ValueError(f"the standard atmosphere covers {lowest} m to {highest} m.")
         return altitude.value
+
+    def settle(self, cell: CellFile) -> float:
+        """In seconds."""
+        if (written := self._section.settle) is None:
+            return 0.0
+        with self._document.at(*self._keys, "settle"):
+            if cell.engine is None:
+                raise ValueError("it counts from the last move of the speed, so it needs [engine].")
+            settle = parse_quantity(written)
+            if not (settle.unit.measures("s") and 0 <= settle.value <= _LONGEST_SETTLE):
+                raise ValueError('write a time of up to a day with its unit, such as "3 min".')
+        return settle.value
+
+    def tolerances(self, cell: CellFile) -> tuple[float, float]:
+        """Of the inlet's pressure in per cent, and of its temperature in kelvin."""
+        keys, written = (*self._keys, "tolerance"), self._section.tolerance
+        if written and not (cell.cell.model and cell.level1.rule == "running"):
+            cause = 'it has no effect without a model and rule = "running".'
+            warn(str(self._document.error(keys, cause)))
+        written = written or ToleranceSection()
+        with self._document.at(*keys, "pressure"):
+            pressure = parse_percent(written.pressure)
+        with self._document.at(*keys, "temperature"):
+            temperature = parse_like(written.temperature, parse_unit("K"), "the inlet temperature")
+            if temperature.number <= 0:
+                raise ValueError("a tolerance should be above zero.")
+        return pressure, temperature.difference
 
     def limits(self, results: Mapping[str, Unit]) -> dict[str, Quantity]:
         limits = {}

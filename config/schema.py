@@ -26,7 +26,7 @@ class WindowSection(Section):
 
 class Level1Section(Section):
     alpha: Share = Field(default=0.1, ge=0)
-    rule: Literal["plain", "significant"] = "plain"
+    rule: Literal["plain", "significant", "running"] = "plain"
     false_alarm: Written = "1 %"
     reject_outliers: bool = False
 
@@ -63,9 +63,15 @@ class UncertaintySection(Section):
     shared_bias: list[str] = []
 
 
+class EngineSection(Section):
+    speed: str
+    idle: Written
+
+
 class SteadinessSection(Section):
     channels: list[str] = Field(min_length=1)
     limit: Written
+    drift: Written | None = None
 
 
 class WatchSection(Section):
@@ -97,6 +103,11 @@ class Equipment(Section):
     channels: list[str] = []
 
 
+class ToleranceSection(Section):
+    pressure: Written = "5 %"
+    temperature: Written = "10 K"
+
+
 class PointSection(Section):
     altitude: Written | None = None
     mach: float | None = Field(default=None, ge=0, le=10)
@@ -106,6 +117,8 @@ class PointSection(Section):
     targets: dict[str, Written] = {}
     ground_bed: dict[str, Written] = {}
     deck: dict[str, Written] = {}
+    settle: Written | None = None
+    tolerance: ToleranceSection | None = None
 
 
 class CellFile(SourceTables):
@@ -118,6 +131,7 @@ class CellFile(SourceTables):
     parameters: dict[str, ParameterSection] = {}
     results: dict[str, ResultSection] = {}
     uncertainty: UncertaintySection = UncertaintySection()
+    engine: EngineSection | None = None
     steadiness: dict[str, SteadinessSection] = {}
     watches: dict[str, WatchSection] = {}
     points: dict[str, PointSection] = {}
