@@ -8,7 +8,7 @@ import numpy as np
 
 from acquisition.frames import Floats, Integers
 from config.cell import Cell
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
 from monitors.records import cell_record
 
 MOST_REASONS = 50

@@ -1,4 +1,4 @@
-"""The preload record that level 1 compares each channel with."""
+"""What level 1 compares each channel with: a preload record, and windows of the running engine."""
 
 from collections.abc import Sequence
 
@@ -15,6 +15,28 @@ Figures = tuple[float | None, ...]
 _MOST_KEPT_VALUES = 3_000_000  # 24 MB, and some five times that while they are worked on
 
 
+class LearnedWindow(msgspec.Struct, frozen=True):
+    """What one steady window of a running engine teaches. Figures are as in `Baseline`.
+
+    `source` names the file or run, and `digest` identifies a file's content. `start` and `end`
+    are in seconds, and None if they are on another clock than the frames to be judged. `speed` is
+    in its channel's unit, and `inlet` is the point's pressure in Pa and temperature in K. `s` and
+    `fast` are the total and the fast scatter, and `place` is how far a probe read above its rake's
+    median. A figure that was left out is None.
+    """
+
+    source: str
+    digest: str | None
+    point: str | None
+    start: float | None
+    end: float | None
+    speed: float | None
+    inlet: tuple[float, float] | None
+    s: Figures
+    fast: Figures
+    place: Figures
+
+
 class Baseline(msgspec.Struct, frozen=True):
     """An entry a channel, in the cell's order and the channel's unit. `origin` is for people.
 
@@ -22,7 +44,8 @@ class Baseline(msgspec.Struct, frozen=True):
     `tau` is its frames to a degree of freedom, and `repeats` the share of its frames that equal
     the one before. `spike` is the share of its variance that its furthest frame brings.
     `coupling` is its mean correlation with the other probes of its parameter. Each is empty if
-    unknown. `start` and `end` are the times of the record's first and last frames.
+    unknown. `start` and `end` are the times of the record's first and last frames. `learned`
+    holds windows of the running engine, for the running rule. With no preload, every `n` is 0.
     """
 
     origin: str
@@ -36,6 +59,7 @@ class Baseline(msgspec.Struct, frozen=True):
     repeats: Figures = ()
     spike: Figures = ()
     coupling: Figures = ()
+    learned: tuple[LearnedWindow, ...] = ()
 
     def array(self, figures: Figures) -> Floats:
         """One of its own fields, with NaN for what is unknown."""
@@ -65,13 +89,13 @@ class BaselineRecorder:
         return Baseline(
             origin,
             tuple(summary.n.tolist()),
-            _figures(summary.s),
-            _figures(summary.mean),
-            _figures(_share_of_trend(record)),
-            tau=_figures(np.array([frames_per_dof(series) for series in record.T])),
-            repeats=_figures(_share_of_repeats(record)),
-            spike=_figures(_share_of_furthest(summary)),
-            coupling=_figures(_coupling(record, parameters)),
+            as_figures(summary.s),
+            as_figures(summary.mean),
+            as_figures(_share_of_trend(record)),
+            tau=as_figures(np.array([frames_per_dof(series) for series in record.T])),
+            repeats=as_figures(_share_of_repeats(record)),
+            spike=as_figures(_share_of_furthest(summary)),
+            coupling=as_figures(_coupling(record, parameters)),
         )
 
 
@@ -116,5 +140,6 @@ def _coupling(record: Floats, parameters: Sequence[Parameter]) -> Floats:
     return coupling.clip(-1, 1)
 
 
-def _figures(array: Floats) -> Figures:
+def as_figures(array: Floats) -> Figures:
+    """As they are stored, with None for what is unknown."""
     return tuple(value if np.isfinite(value) else None for value in array.tolist())

@@ -1,30 +1,17 @@
-"""Every condition that can raise an alarm, as arrays with one slot a check and subject."""
+"""Every condition that can raise an alarm, as arrays with one slot for each check and subject."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from acquisition.frames import Flags, Floats
-from config.catalogue import say
-from config.cell import Cell
-from monitors.judge import Assessment
-from monitors.subjects import Check, Finding, SubjectKind
+from monitors.assessment import Assessment
+from monitors.checks.check import Check
+from monitors.subjects import Finding
 from monitors.verdict import Word
 
-Slot = tuple[Check, SubjectKind, str]
-
-_FAMILIES: tuple[tuple[Check, SubjectKind], ...] = (
-    ("data", "source"),
-    ("level1", "channel"),
-    ("frozen", "channel"),
-    ("data", "channel"),
-    ("steadiness", "steadiness"),
-    ("data", "steadiness"),
-    ("watch", "watch"),
-    ("data", "watch"),
-    ("level2", "result"),
-    ("data", "result"),
-)
+Slot = tuple[str, str, str]  # what an alarm is filed under, its subject's kind, and its subject
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,67 +34,30 @@ def is_calm(assessment: Assessment, word: Word) -> bool:
 
 
 class ConditionTable:
-    def __init__(self, cell: Cell) -> None:
-        self._cell = cell
-        subjects: dict[SubjectKind, list[str]] = {
-            "source": [source.name for source in cell.sources],
-            "channel": [channel.name for channel in cell.channels],
-            "steadiness": [entry.name for entry in cell.steadiness],
-            "watch": [watch.name for watch in cell.watches],
-            "result": list(cell.result_units),
-        }
-        self.slots: list[Slot] = [
-            (check, kind, subject) for check, kind in _FAMILIES for subject in subjects[kind]
+    """Lays the checks' conditions end to end, in the order of `slots`."""
+
+    def __init__(self, checks: Sequence[Check]) -> None:
+        self._checks = checks
+        self._owners = [
+            (check, alarm, row)
+            for check in checks
+            for alarm in check.alarms
+            for row in range(len(check.subjects))
         ]
-        self._sources = subjects["source"]
-        self._is_source = np.arange(len(self.slots)) < len(self._sources)
-        self._source_of = np.array([self._sources.index(each.source) for each in cell.channels])
+        self.slots: list[Slot] = [
+            (alarm, check.subject_kind, check.subjects[row]) for check, alarm, row in self._owners
+        ]
+        self._varies = np.array([check.rewords_alarms for check, _, _ in self._owners])
 
     def describe(self, slot: int, assessment: Assessment) -> Finding:
-        check, kind, subject = self.slots[slot]
-        state = assessment.troubled.get(subject, "waiting") if kind == "source" else "waiting"
-        key = f"alarm_{check}_{kind}" if state == "waiting" else f"source_{state}"
-        return Finding(check, kind, subject, say(f"verdict.{key}", name=subject))
+        check, alarm, row = self._owners[slot]
+        return check.finding(row, check.alarm_message(assessment, alarm, row), alarm)
 
-    def evaluate(self, assessment: Assessment) -> Conditions:
-        channels, steady, results = assessment.channels, assessment.steadiness, assessment.results
-        gating, extent = assessment.gating, assessment.extent
-        # A window that is still filling raises nothing.
-        full = extent.is_full
-        settled = extent.frames / extent.length >= self._cell.window.min_coverage
-
-        states = np.array([assessment.troubled.get(name, "live") for name in self._sources])
-        down = (states != "live") & (states != "waiting")
-        covered = channels.coverage >= self._cell.window.min_coverage
-        starved = np.bincount(self._source_of, covered, len(self._sources)) == 0
-        source_at_fault = down | (starved & full)
-        # One alarm for the source stands for those of its channels.
-        short = assessment.needed & ~channels.enough & ~source_at_fault[self._source_of]
-        scatter, unsteady, imprecise = channels.scatter, steady.outcome, results.outcome
-        watches, watched = assessment.watches, assessment.watches.outcome
-        undefined = results.limited & results.fed & imprecise.unknown
-
-        # (holds, clears, severity) in the order of _FAMILIES.
-        families: tuple[tuple[Flags, Flags, Floats | None], ...] = (
-            (source_at_fault, (states == "live") & ~starved, None),
-            (gating & scatter.failed, scatter.passed | ~gating, scatter.ratio),
-            (gating & channels.frozen, ~scatter.unknown | ~gating, None),
-            (short & full, channels.enough | ~assessment.needed, None),
-            (unsteady.failed, unsteady.passed, unsteady.ratio),
-            (steady.fed & unsteady.unknown & full, ~unsteady.unknown, None),
-            (watched.failed, watched.passed | ~watches.applies, watched.ratio),
-            (watches.fed & watched.unknown & full, ~watched.unknown | ~watches.applies, None),
-            (imprecise.failed & settled, imprecise.passed | ~results.limited, imprecise.ratio),
-            (undefined & full, ~imprecise.unknown | ~results.limited, None),
-        )
-        urgent = np.zeros(len(self.slots), np.bool_)
-        urgent[: len(down)] = down
-        return Conditions(
-            holds=np.concatenate([holds for holds, _, _ in families]),
-            clears=np.concatenate([clears for _, clears, _ in families]),
-            urgent=urgent,
-            varies=self._is_source,
-            severity=np.concatenate(
-                [np.ones(len(holds)) if ratio is None else ratio for holds, _, ratio in families]
-            ),
-        )
+    def evaluate(self, assessment: Assessment, *, is_recording: bool) -> Conditions:
+        holds, clears, urgent = np.zeros((3, len(self.slots)), np.bool_)
+        severity, first = np.ones(len(self.slots)), 0
+        for check in self._checks:
+            for condition in check.conditions(assessment, is_recording=is_recording):
+                part = slice(first, first := first + len(check.subjects))
+                holds[part], clears[part], severity[part], urgent[part] = condition
+        return Conditions(holds, clears, urgent, self._varies, severity)

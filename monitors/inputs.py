@@ -8,7 +8,7 @@ from acquisition.framer import SourceState
 from acquisition.frames import Frames
 from monitors.baseline import Baseline
 
-LimitKind = Literal["alpha", "steadiness", "watch", "result", "absolute"]
+LimitKind = Literal["alpha", "steadiness", "watch", "result", "absolute", "deviation", "drift"]
 StorageState = Literal["ok", "low", "failing"]
 Interruption = Literal["restart", "silence", "stop", "storage"]
 
@@ -34,7 +34,11 @@ class SelectPoint(Signed, frozen=True, tag="select_point"):
 
 
 class LimitChange(msgspec.Struct, frozen=True):
-    """An alpha is a plain number, a `watch` or `absolute` limit in its unit, the rest in %."""
+    """An alpha is a plain number, and a `steadiness` or `result` limit is in per cent.
+
+    A `watch`, `absolute` or `deviation` limit is in its subject's unit, and a `drift` limit is a
+    change in a minute, in that unit or in per cent as the cell file has it.
+    """
 
     kind: LimitKind
     subject: str
@@ -68,6 +72,26 @@ class ExcludeProbe(Signed, frozen=True, tag="exclude_probe"):
 
 class RestoreProbe(Signed, frozen=True, tag="restore_probe"):
     channel: str
+    reason: str = ""
+
+
+class AcceptProfile(Signed, frozen=True, tag="accept_profile"):
+    """The differences between a parameter's probes are the flow's, at this point and speed.
+
+    `places` says how far each probe reads above their median, in its own unit.
+    """
+
+    parameter: str
+    point: str | None
+    speed: float | None
+    places: dict[str, float]
+    reason: str
+
+
+class WithdrawProfile(Signed, frozen=True, tag="withdraw_profile"):
+    """Withdraws every profile that was accepted for a parameter at the current point."""
+
+    parameter: str
     reason: str = ""
 
 
@@ -126,7 +150,14 @@ class Interrupt(Signed, frozen=True, tag="interrupt"):
 
 
 TermsCommand = (
-    SetBaseline | SelectPoint | ChangeLimits | RestoreLimits | ExcludeProbe | RestoreProbe
+    SetBaseline
+    | SelectPoint
+    | ChangeLimits
+    | RestoreLimits
+    | ExcludeProbe
+    | RestoreProbe
+    | AcceptProfile
+    | WithdrawProfile
 )
 RecordingCommand = StartRecording | AbortRecording | KeepWindow
 AlarmCommand = Acknowledge | Silence | Shelve | Unshelve

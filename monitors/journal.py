@@ -7,19 +7,13 @@ import msgspec
 
 from monitors.advice import advice_record, advise
 from monitors.alarms import Alarm
+from monitors.assessment import Assessment
 from monitors.inputs import Command, LimitKind, SetBaseline
-from monitors.judge import Assessment, Judge
+from monitors.judge import Judge
 from monitors.records import Record, assessment_record, fields_of
 from monitors.subjects import Finding
 from monitors.terms import Terms, limits_of
 from monitors.verdict import Verdict
-
-_PARTS = {
-    "channel": "channels",
-    "steadiness": "steadiness",
-    "watch": "watches",
-    "result": "results",
-}
 
 
 def alarm_record(alarm: Alarm) -> Record:
@@ -50,7 +44,9 @@ def command_record(command: Command) -> Record:
     """A baseline is named, not listed: it has figures for every channel."""
     record: Record = msgspec.to_builtins(command, enc_hook=str)
     if isinstance(command, SetBaseline):
-        record |= {"baseline": command.baseline.origin, "frames": max(command.baseline.n)}
+        baseline = command.baseline
+        record |= {"baseline": baseline.origin, "frames": max(baseline.n)}
+        record |= {"learned": len(baseline.learned)}
     return record
 
 
@@ -59,6 +55,7 @@ def terms_record(terms: Terms) -> Record:
         "baselines": [command_record(each) for each in terms.baselines.values()],
         "amendments": [command_record(each) for each in terms.amendments_in_force],
         "exclusions": [command_record(each) for each in terms.exclusions.values()],
+        "profiles": [command_record(each) for each in terms.profiles_in_force],
     }
 
 
@@ -71,9 +68,11 @@ def limits_record(assessment: Assessment) -> Record:
 
 def recording_detail(judge: Judge, assessment: Assessment, verdict: Verdict) -> Record:
     record = assessment_record(assessment, verdict)
-    for reason in verdict.reasons:  # a foreseen failure is in no check of the part-filled window
-        if reason.check != "data":
-            record[_PARTS[reason.subject_kind]][reason.subject]["ok"] = False
+    checks = {(c.name, c.subject_kind): c for c in assessment.checks if c.name != c.unknown_as}
+    for reason in verdict.reasons:  # a foreseen failure is in no figure of the part-filled window
+        if check := checks.get((reason.check, reason.subject_kind)):
+            table = record[check.table] if check.table else record["checks"][check.name]["subjects"]
+            table[reason.subject]["ok"] = False
     advice = [advice_record(each) for each in advise(assessment, judge.window, verdict)]
     limits = limits_record(assessment)
     return record | terms_record(assessment.terms) | {"limits": limits, "advice": advice}

@@ -1,4 +1,4 @@
-"""Level 1: each channel's scatter against its baseline."""
+"""Level 1: each channel's scatter against its baseline, or its running reference."""
 
 from dataclasses import dataclass
 
@@ -11,9 +11,14 @@ from monitors.metrology.falsealarms import significant_ratio
 from monitors.metrology.grubbs import Outliers, find_outliers
 from monitors.metrology.summary import Summary
 from monitors.outcome import Outcome
+from monitors.references import NO_REFERENCE, PRELOAD, References
 
 # A channel is lively if a long run of equal frames cannot be chance: 0.25^29 is 3e-18.
 _LIVELY_S0, _LIVELY_REPEATS = 2, 0.25  # in steps of its resolution; as a share of its frames
+_USUAL_MARGIN = 1.1  # of a limit from the preload over the scatter that is normal
+# A running reference follows the window's means, so may yet rise a little while the window fills.
+_ROOM_TO_RISE = 1.25
+_ALWAYS = np.array(True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +28,9 @@ class ChannelChecks:
     It has `samples` of those `expected` in a whole window of `length` frames. A `stuck` one has
     held a reading for longer than it could by chance. `full_s_limit` is the highest that `s_limit`
     can be in a window with enough data. `rejected` holds the outliers that were left out of every
-    figure, if the cell rejects any.
+    figure, if the cell rejects any. `reference` is a place in `REFERENCES`, and `usual` is the S of
+    a healthy window where that is known. Only the running rule has a fast scatter, `s_fast`, and
+    only a learned reference a limit for it; the outcome's ratio is then the higher of the two.
     """
 
     summary: Summary
@@ -32,6 +39,10 @@ class ChannelChecks:
     s0: Floats
     s_limit: Floats
     full_s_limit: Floats
+    s_fast: Floats
+    s_fast_limit: Floats
+    reference: Integers
+    usual: Floats
     expected: Floats
     length: int
     enough: Flags
@@ -67,6 +78,11 @@ class ChannelChecks:
         best: Floats = (self.samples + a_frame * frames_to_come + ahead) / self.expected
         return best
 
+    def most_frames(self, frames_to_come: int) -> Integers:
+        """A frame that is an outlier now may not be one in the end."""
+        most: Integers = self.n + frames_to_come
+        return most + self.rejected.flagged if self.rejected else most
+
 
 def scatter_limit(s0: Floats, resolution: Floats, alpha: Floats) -> Floats:
     """The floor lets a channel that sat on one code during preload flicker between two."""
@@ -80,16 +96,18 @@ class Level1:
         count = len(cell.channels)
         baseline = baseline or Baseline("", (0,) * count, ())
         resolution = np.array([channel.resolution for channel in cell.channels])
-        alpha = np.array([channel.alpha for channel in cell.channels])
-        s0 = self._s0 = baseline.usable_s0(rules.min_frames)
+        alpha = self._alpha = np.array([channel.alpha for channel in cell.channels])
+        s0 = self.s0 = baseline.usable_s0(rules.min_frames)
         self._should_move = s0 > resolution
         seldom_repeats = baseline.array(baseline.repeats) <= _LIVELY_REPEATS
         self._lively = seldom_repeats & (s0 > _LIVELY_S0 * resolution)
 
         self._plain_limit = scatter_limit(s0, resolution, alpha)
         self._n0, self._tau = np.array(baseline.n), baseline.array(baseline.tau)
-        false_alarm = cell.level1.false_alarm
-        self._chance = false_alarm and false_alarm / len(cell.gating_columns)
+        is_significant = cell.level1.rule == "significant"
+        self._chance = is_significant * cell.level1.false_alarm / len(cell.gating_columns)
+        self._reference = np.where(np.isnan(s0), NO_REFERENCE, PRELOAD)
+        self._unknown = np.full(count, np.nan)
         self._limit, self._limit_n = self._plain_limit, np.full(count, -1)
         # The fewest frames that can hold enough samples, less one for an outlier.
         fewest = rules.min_coverage * expected_samples // np.ceil(expected_samples / rules.length)
@@ -97,26 +115,55 @@ class Level1:
         ends = self._s_limit(fewest_frames), self._s_limit(np.full(count, rules.length))
         self._full_limit = np.maximum(*ends)
 
-    def check(self, channels: Summary, runs: Flags, rejected: Outliers | None) -> ChannelChecks:
-        """`runs` marks the channels with a long run of equal frames."""
+    def check(
+        self,
+        channels: Summary,
+        runs: Flags,
+        rejected: Outliers | None,
+        fast: Floats | None = None,
+        references: References | None = None,
+        is_running: Flags = _ALWAYS,
+    ) -> ChannelChecks:
+        """`runs` marks the channels with a long run of equal frames.
+
+        `fast` and `references` come with the running rule. No channel is frozen unless the engine
+        `is_running` throughout the window.
+        """
         coverage = channels.samples / self._expected_samples
         enough = (channels.n >= self._rules.min_frames) & (coverage >= self._rules.min_coverage)
-        stuck = runs & self._lively
-        frozen = enough & (stuck | (self._should_move & (channels.low == channels.high)))
-        s, s_limit = channels.s, self._s_limit(channels.n)
+        is_still = (references.should_move if references else self._should_move) & (
+            channels.low == channels.high
+        )
+        stuck = runs & self._lively & is_running[..., None]
+        frozen = enough & (stuck | (is_still & is_running[..., None]))
+        s, fast = channels.s, self._unknown if fast is None else fast
+        if references is None:
+            s_limit, full_s_limit = self._s_limit(channels.n), self._full_limit
+            fast_limit, usual = self._unknown, np.fmax(self.s0, s_limit / _USUAL_MARGIN)
+            scatter = Outcome.of(s, s_limit, enough & ~frozen)
+        else:
+            s_limit, fast_limit = (1 + self._alpha) * np.array([references.s, references.fast])
+            can_fail = references.code != PRELOAD  # a running engine may rightly be over its S0
+            full_s_limit = np.where(can_fail, _ROOM_TO_RISE * s_limit, np.nan)
+            scatter = _both(Outcome.of(s, s_limit, enough & ~frozen), fast, fast_limit, can_fail)
+            usual = references.usual
         return ChannelChecks(
             summary=channels,
             mean=channels.mean,
             s=s,
-            s0=self._s0,
+            s0=self.s0,
             s_limit=s_limit,
-            full_s_limit=self._full_limit,
+            full_s_limit=full_s_limit,
+            s_fast=fast,
+            s_fast_limit=fast_limit,
+            reference=references.code if references else self._reference,
+            usual=usual,
             expected=self._expected_samples,
             length=self._rules.length,
             enough=enough,
             stuck=stuck,
             frozen=frozen,
-            scatter=Outcome.of(s, s_limit, enough & ~frozen),
+            scatter=scatter,
             rejected=rejected,
         )
 
@@ -129,5 +176,12 @@ class Level1:
                 n[changed], self._n0[changed], self._tau[changed], self._chance
             )
             self._limit, self._limit_n = self._limit.copy(), n
-            self._limit[changed] = np.maximum(self._plain_limit[changed], ratio * self._s0[changed])
+            self._limit[changed] = np.maximum(self._plain_limit[changed], ratio * self.s0[changed])
         return self._limit
+
+
+def _both(total: Outcome, fast: Floats, fast_limit: Floats, can_fail: Flags) -> Outcome:
+    """The outcome of the total and the fast scatter together. The latter may have no limit."""
+    too_fast = total.passed & (fast > fast_limit)
+    ratio = np.fmax(total.ratio, fast / fast_limit)
+    return Outcome(total.passed & ~too_fast, (total.failed & can_fail) | too_fast, ratio)

@@ -8,6 +8,7 @@ from acquisition.frames import Frames
 from config.cell import Cell
 from monitors.advice import Advice, advise
 from monitors.alarms import Alarm, AlarmBoard, Moment
+from monitors.assessment import Assessment
 from monitors.conditions import ConditionTable, is_calm
 from monitors.inputs import (
     AbortRecording,
@@ -21,7 +22,7 @@ from monitors.inputs import (
     StartRecording,
     StorageChange,
 )
-from monitors.judge import Assessment, Judge
+from monitors.judge import Judge
 from monitors.recordings import Recorder, Recording
 from monitors.storage import STORAGE_SLOTS, describe_storage, with_storage
 from monitors.subjects import Finding
@@ -58,7 +59,7 @@ class Monitor:
     def __init__(self, cell: Cell) -> None:
         self._cell = cell
         self.judge = Judge(cell)
-        self._conditions = ConditionTable(cell)
+        self._conditions = ConditionTable(self.judge.checks)
         self._slots = self._conditions.slots + STORAGE_SLOTS
         self._stride = max(1, math.floor(cell.window.frame_rate / _REFRESH_RATE))
         self._recorder = Recorder()
@@ -109,11 +110,10 @@ class Monitor:
 
     def advice(self) -> tuple[Advice, ...]:
         """Worked out only when asked for, and then once a second while nothing else changes."""
-        if self._word == "valid":
-            return ()
         second = math.floor(self._cell.window.time_of(self._clock))
-        if self._advice is None or self._advice[0] != (second, self._word):
-            self._advice = (second, self._word), advise(self.judge.assess(), self.judge.window)
+        moment = second, self._word, self._assessment.engine.phase
+        if self._advice is None or self._advice[0] != moment:
+            self._advice = moment, advise(self.judge.assess(), self.judge.window)
         return self._advice[1]
 
     def apply(self, change: Input) -> list[Event]:
@@ -192,7 +192,8 @@ class Monitor:
         if self._storage == "ok" and not self._board.standing and is_calm(assessment, word):
             self._board.rest(moment)
             return events
-        conditions = with_storage(self._conditions.evaluate(assessment), self._storage)
+        of_window = self._conditions.evaluate(assessment, is_recording=running is not None)
+        conditions = with_storage(of_window, self._storage)
         return [*events, *self._board.update(conditions, moment, self._describe)]
 
     def _describe(self, slot: int) -> Finding:

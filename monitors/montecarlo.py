@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from acquisition.frames import Flags, Floats
+from monitors.assessment import Assessment
 from monitors.estimates import Estimator
-from monitors.judge import Assessment
 from monitors.metrology.correlation import effective_count
 from monitors.metrology.gum import deviations
 from monitors.metrology.montecarlo import TRIALS, Coverage, mixing, run_trials, tolerance

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from monitors.assessment import Assessment
 from monitors.inputs import ExcludeProbe, LimitChange, LimitKind
-from monitors.judge import Assessment, Judge
+from monitors.judge import Judge
 from monitors.metrology.falsealarms import significant_ratio
 from monitors.procedure import RefusedError, UnknownError
 from monitors.quality import ACCEPTABLE_CHANCE, over_fellows
@@ -32,6 +33,8 @@ def suggest_alpha(now: Assessment) -> list[Record]:
     This window is itself a sample, so there is a margin: the F quantile of two such windows that
     holds the chance of any channel failing to 5 %. No alpha is ever lowered.
     """
+    if now.cell.level1.rule == "running":
+        raise RefusedError("learn_instead")
     checks, results = now.channels, now.results
     is_judged = ~checks.scatter.unknown[now.gating]
     is_running = np.isfinite(results.value).all()

@@ -60,7 +60,9 @@ def assess_baseline(cell: Cell, baseline: Baseline) -> Record:
     gating = np.isin(np.arange(width), cell.gating_columns)
     judged = gating & (s0 > 0)
     odds = _Odds(cell, s0, baseline.array(baseline.tau), share, judged)
-    chance = odds.chance(rules.length, n[judged]) if judged.any() else None
+    # Under the running rule a channel cannot fail for being over its S0.
+    is_running_rule = cell.level1.rule == "running"
+    chance = odds.chance(rules.length, n[judged]) if judged.any() and not is_running_rule else None
     return {
         "seconds": rules.time_of(round(frames)),
         "missing": _names(cell, np.isnan(s0) | (n < rules.min_coverage * share * frames)),
@@ -91,7 +93,8 @@ class _Odds:
     """The chance that at least one healthy channel fails, among those that can be judged."""
 
     def __init__(self, cell: Cell, s0: Floats, tau: Floats, share: Floats, judged: Flags) -> None:
-        self._rules, self._false_alarm = cell.window, cell.level1.false_alarm
+        self._rules, level1 = cell.window, cell.level1
+        self._false_alarm = None if level1.rule == "plain" else level1.false_alarm
         self._tau = tau[judged]
         self._share = share[judged]
         resolution = np.array([channel.resolution for channel in cell.channels])[judged]

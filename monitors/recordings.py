@@ -6,13 +6,13 @@ from typing import Literal
 
 from acquisition.frames import Frames
 from config.catalogue import say
-from monitors.foresight import foresee
+from monitors.assessment import Assessment
 from monitors.inputs import Interruption, Signed, SourceChange
 from monitors.journal import recording_detail
-from monitors.judge import Assessment, Judge
+from monitors.judge import Judge
 from monitors.records import Record
 from monitors.terms import Terms
-from monitors.verdict import Verdict, Word, decide
+from monitors.verdict import Verdict, Word, decide, foresee
 
 Ending = Literal["full", "early", "aborted", "cut_off"]
 
@@ -125,7 +125,7 @@ class Recorder:
             who=command.who,
             when=command.when,
             length=now.extent.length,
-            amended=bool(terms.amendments_in_force or terms.exclusions),
+            amended=terms.is_amended,
         )
         self.recordings += (recording,)
         return recording

@@ -12,9 +12,11 @@ import numpy as np
 from acquisition.frames import Floats, Integers
 from config.cell import Cell
 from config.watch import Bounds
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
+from monitors.checks.engine import longest_wait
 from monitors.level1 import ChannelChecks
 from monitors.level2 import ResultChecks
+from monitors.references import REFERENCES
 from monitors.subjects import Finding
 from monitors.trend import Trend
 from monitors.verdict import Verdict, decide
@@ -34,6 +36,8 @@ def assessment_record(
         "headline": verdict.headline,
         "reasons": [fields_of(reason) for reason in verdict.reasons],
         "provisional": verdict.provisional,
+        "phase": assessment.engine.phase,
+        "engine": _engine(assessment),
         "point": assessment.point.name if assessment.point else None,
         "baseline": assessment.baseline.origin if assessment.baseline else None,
         "rule": assessment.cell.level1.rule,
@@ -44,6 +48,7 @@ def assessment_record(
         "watches": _watches(assessment),
         "parameters": parameters_record(assessment.cell, assessment.results),
         "results": results_record(assessment.cell, assessment.results),
+        "checks": _other_checks(assessment),
     }
 
 
@@ -137,10 +142,12 @@ def fields_of(record: Finding | Extent | Trend) -> Record:
 
 def _channels(assessment: Assessment, columns: Integers) -> dict[str, Record]:
     checks, ok = assessment.channels, assessment.channels.outcome.ok()
-    figures = ("mean", "s", "s0", "s_limit", "coverage")
+    figures = ("mean", "s", "s0", "s_limit", "s_fast", "s_fast_limit", "coverage")
     fields: dict[str, Sequence[object]] = {
         "n": checks.n[columns].tolist(),
         **{name: numbers(getattr(checks, name)[columns]) for name in figures},
+        "reference": [REFERENCES[code] for code in checks.reference[columns].tolist()],
+        "ratio": numbers(checks.scatter.ratio[columns]),
         "frozen": checks.frozen[columns].tolist(),
         "outlier": _outliers(checks, columns),
         "gating": assessment.gating[columns].tolist(),
@@ -159,13 +166,16 @@ def _outliers(checks: ChannelChecks, columns: Integers) -> list[Record | None]:
 
 
 def _steadiness(assessment: Assessment) -> dict[str, Record]:
-    checks = assessment.steadiness
+    checks, entries = assessment.steadiness, assessment.cell.steadiness
+    figures = ("deviation_pct", "limit_pct", "deviation", "limit", "drift", "drift_limit")
     fields: dict[str, Sequence[object]] = {
-        "deviation_pct": numbers(checks.deviation_pct),
-        "limit_pct": numbers(checks.limit_pct),
+        "unit": [entry.unit.text for entry in entries],
+        "is_percent": [entry.limit.is_percent for entry in entries],
+        **{name: numbers(getattr(checks, name)) for name in figures},
+        "ratio": numbers(checks.outcome.ratio),
         "ok": checks.outcome.ok(),
     }
-    return _by_name([entry.name for entry in assessment.cell.steadiness], fields)
+    return _by_name([entry.name for entry in entries], fields)
 
 
 def _watches(assessment: Assessment) -> dict[str, Record]:
@@ -191,6 +201,46 @@ def _watches(assessment: Assessment) -> dict[str, Record]:
         "ok": checks.outcome.ok(),
     }
     return _by_name([watch.name for watch in watches], fields)
+
+
+def _engine(assessment: Assessment) -> Record | None:
+    if (rules := assessment.cell.engine) is None:
+        return None
+    engine, channel = assessment.engine, assessment.cell.channels[rules.column]
+    wait = longest_wait(assessment) if engine.phase == "settling" else None
+    mean, latest = numbers(np.array([assessment.speed, engine.speed]))
+    direction = int(engine.direction) if engine.phase == "moving" else 0
+    return {
+        "channel": channel.name,
+        "unit": channel.unit.text,
+        "speed": mean,
+        "latest": latest,
+        "direction": {1: "up", -1: "down"}.get(direction),
+        "hunting": bool(engine.is_hunting),
+        "waiting_for": wait and wait.cause,
+        "seconds": wait and wait.seconds,
+    }
+
+
+def _other_checks(assessment: Assessment) -> dict[str, Record]:
+    """The findings of each check that has no table of its own, for the subjects that it judges."""
+    record = {}
+    for check, found in assessment.findings.items():
+        if check.table is None:
+            rows = np.flatnonzero(np.broadcast_to(found.applies, len(check.subjects))).tolist()
+            fields: dict[str, Sequence[object]] = {
+                "label": [check.label(row) for row in range(len(check.subjects))],
+                "unit": check.units,
+                **{name: numbers(figures) for name, figures in found.figures().items()},
+                "ok": found.outcome.ok(),
+            }
+            subjects = _rows(fields)
+            record[check.name] = {
+                "title": check.title,
+                "subject_kind": check.subject_kind,
+                "subjects": {check.subjects[row]: subjects[row] for row in rows},
+            }
+    return record
 
 
 def _rows(fields: Mapping[str, Sequence[object]]) -> list[Record]:

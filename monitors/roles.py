@@ -11,7 +11,7 @@ from monitors.level2 import ResultChecks
 
 @dataclass(frozen=True, slots=True)
 class Roles:
-    """`gating` channels decide level 1; `needed` ones, which take in those watched, must have data.
+    """`gating` channels decide level 1; `needed` ones, which may be more, must have data.
 
     The role of a `firm` channel is the same whichever way the formulas' choices fall.
     """
@@ -33,8 +33,11 @@ class Casting:
         self._roots = [each.name for each in cell.parameters if each.name not in used]
         self._roots += [*cell.result_units, *(name for watch in watches for name in watch.names)]
         gating = self._flags(cell.gating_columns)
+        feeding = self._feeding({each.name for each in cell.parameters}) & bool(cell.results)
         certain = self._feeding(cell.behind(self._roots, lambda formula: formula.firm_names))
-        self._usual = Roles(gating, gating | self._watched, certain | ~gating | (not cell.results))
+        self._usual = Roles(gating, gating | feeding | self._watched, certain | ~feeding)
+        stated = np.array([channel.gating is not None for channel in cell.channels])
+        self._gates_anyway, self._may_gate = gating & stated, gating
 
     def roles(self, results: ResultChecks) -> Roles:
         if self._usual.firm.all():
@@ -43,8 +46,9 @@ class Casting:
         values = dict(zip(names, results.parameters.value.T, strict=True))
         for result, value in zip(self._cell.results, results.value.T, strict=True):
             values[result.name] = value * result.unit.factor + result.unit.offset
-        gating = self._feeding(self._cell.behind(self._roots, lambda f: f.names_in_use(values)))
-        return Roles(gating, gating | self._watched, self._usual.firm)
+        in_use = self._feeding(self._cell.behind(self._roots, lambda f: f.names_in_use(values)))
+        gating = (in_use & self._may_gate) | self._gates_anyway
+        return Roles(gating, gating | in_use | self._watched, self._usual.firm)
 
     def _feeding(self, names: set[str]) -> Flags:
         fed = (each for each in self._cell.parameters if each.name in names)

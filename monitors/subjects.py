@@ -1,17 +1,16 @@
-"""The words that reasons and alarms are filed under."""
+"""A reason for a verdict, or the subject of an alarm."""
 
 from dataclasses import dataclass
-from typing import Literal
-
-Check = Literal["level1", "frozen", "steadiness", "watch", "level2", "data"]
-SubjectKind = Literal["channel", "steadiness", "watch", "result", "source", "storage"]
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """Something amiss. `subject_kind` tells a channel from a result or source of the same name."""
+    """Something amiss. `subject_kind` tells a channel from a result or source of the same name.
 
-    check: Check
-    subject_kind: SubjectKind
+    `check` is the name of the check that failed, or "data" if one could not be made.
+    """
+
+    check: str
+    subject_kind: str
     subject: str
     message: str

@@ -10,15 +10,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from acquisition.frames import Frames, Integers, joined
+from acquisition.frames import Floats, Frames, Integers, joined
 from config.cell import Cell
+from monitors.assessment import Assessment
+from monitors.history import Past
 from monitors.inputs import Input
-from monitors.judge import Assessment, Judge
+from monitors.judge import Judge, WindowData
 from monitors.metrology.sliding import sliding_summary
+from monitors.steadiness import needs_slopes
 from monitors.stuck import sliding_runs
 
 _BATCH_VALUES = 1_000_000
-_STACK_VALUES = 250_000  # windows × parameters², which is what the sensitivities take
+_STACK_VALUES = 250_000  # windows × the values that the largest part of one window's checks takes
 _FEWEST = 8  # windows that repay the setting up of a stack
 
 Windows = tuple[Integers, Assessment]  # the numbers of their last frames, and their figures
@@ -42,7 +45,9 @@ def windows_every(
     for change in inputs:
         if not isinstance(change, Frames):
             judge.apply(change)
-        elif not len(frames := change.between(earliest, wanted.stop)):
+            continue
+        judge.history.add(change.between(change.first, earliest))
+        if not len(frames := change.between(earliest, wanted.stop)):
             judge.window.clear()
         else:
             ends = _multiples(spacing, max(frames.first, wanted.start), frames.stop)
@@ -78,13 +83,44 @@ def _in_stacks(judge: Judge, cell: Cell, frames: Frames, ends: Integers) -> Iter
     length, window, series = cell.window.length, judge.window, judge.series
     # The first frame lets the window settle what a gap, or a step back in time, leaves of it.
     judge.apply(frames.between(frames.first, frames.first + 1))
-    later = judge.widened(frames.between(frames.first + 1, frames.stop))
-    wide = joined([*window.held(slice(0, series.width)), later])
+    rest = frames.between(frames.first + 1, frames.stop)
+    wide = joined([*window.held(slice(0, series.width)), judge.widened(rest)])
     stops = ends + 1 - wide.first
     summary = sliding_summary(wide.values, wide.samples, length, stops)
     runs = sliding_runs(wide.values[:, series.channels], length, stops)
-    most = max(1, _STACK_VALUES // max(len(cell.parameters) ** 2, series.width))
+    fast = judge.fast_scatter.sliding(wide.values, stops) if judge.fast_scatter else None
+    past = _pasts(judge, rest, ends)
+    entries = _windows_of(wide.values[:, series.steadiness], length) if needs_slopes(cell) else None
+    sizes = [len(cell.parameters) ** 2, series.width, judge.rakes.size if judge.fast_scatter else 0]
+    most = max(1, _STACK_VALUES // max(*sizes, 0 if entries is None else entries[0].size))
     for rows in (slice(first, first + most) for first in range(0, len(ends), most)):
-        yield ends[rows], judge.check(summary[rows, :], runs[rows], None, None)
+        data = WindowData(
+            last=ends[rows],
+            count=np.minimum(stops[rows], length),
+            summary=summary[rows, :],
+            stuck=runs[rows],
+            fast=None if fast is None else fast[rows],
+            past=Past(past.speed[rows], past.has_moved[rows]),
+            steadiness_frames=None if entries is None else entries[stops[rows]],
+        )
+        yield ends[rows], judge.check(data)
     window.clear()
     window.push(wide.between(wide.stop - length, wide.stop))
+
+
+def _pasts(judge: Judge, frames: Frames, ends: Integers) -> Past:
+    """Takes the judge's history through the frames, and gives what it was at each of `ends`."""
+    history, first, pasts = judge.history, frames.first, []
+    if not history.is_needed:
+        return Past(np.zeros((len(ends), 0)), np.zeros((len(ends), 0), np.bool_))
+    for end in ends.tolist():
+        history.add(frames.between(first, first := end + 1))
+        pasts.append(history.past())
+    history.add(frames.between(first, frames.stop))
+    return Past.stacked(pasts)
+
+
+def _windows_of(values: Floats, length: int) -> Floats:
+    """A view whose entry i is the `length` rows before row i, with NaN before the first."""
+    padded = np.concatenate([np.full((length, values.shape[1]), np.nan), values])
+    return np.lib.stride_tricks.sliding_window_view(padded, length, axis=0).swapaxes(1, 2)

@@ -1,14 +1,15 @@
-"""What the director has settled on top of the cell file: point, baselines, limits, exclusions."""
+"""What the director has settled on top of the cell file: point, baselines, limits and probes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import assert_never
 
-from config.cell import Cell
+from config.cell import Cell, Steadiness
 from config.channel import Channel
 from config.watch import Agreement, Spread, Target, Watch
 from monitors.baseline import Baseline
 from monitors.inputs import (
+    AcceptProfile,
     ChangeLimits,
     ExcludeProbe,
     LimitKind,
@@ -17,6 +18,7 @@ from monitors.inputs import (
     SelectPoint,
     SetBaseline,
     TermsCommand,
+    WithdrawProfile,
 )
 
 
@@ -28,6 +30,7 @@ class Terms:
     baselines: Mapping[str | None, SetBaseline] = field(default_factory=dict)
     amendments: tuple[ChangeLimits, ...] = ()
     exclusions: Mapping[str, ExcludeProbe] = field(default_factory=dict)
+    profiles: tuple[AcceptProfile, ...] = ()
 
     @property
     def baseline(self) -> Baseline | None:
@@ -38,13 +41,22 @@ class Terms:
     def amendments_in_force(self) -> tuple[ChangeLimits, ...]:
         return tuple(each for each in self.amendments if each.point in (None, self.point))
 
+    @property
+    def profiles_in_force(self) -> tuple[AcceptProfile, ...]:
+        return tuple(each for each in self.profiles if each.point == self.point)
+
+    @property
+    def is_amended(self) -> bool:
+        """Whether the director has changed what the cell file asks for at this point."""
+        return bool(self.amendments_in_force or self.exclusions or self.profiles_in_force)
+
     def judge_alike(self, other: "Terms") -> bool:
         """Whether the same is in force, however it came about."""
         ours, theirs = (
             (each.point, each.baseline, each.amendments_in_force, each.exclusions.keys())
             for each in (self, other)
         )
-        return self is other or ours == theirs
+        return self is other or (ours, self.profiles_in_force) == (theirs, other.profiles_in_force)
 
     def after(self, command: TermsCommand) -> "Terms":
         match command:
@@ -62,6 +74,13 @@ class Terms:
             case RestoreProbe(channel):
                 rest = {name: each for name, each in self.exclusions.items() if name != channel}
                 return replace(self, exclusions=rest)
+            case AcceptProfile():
+                return replace(self, profiles=(*self.profiles, command))
+            case WithdrawProfile(parameter):
+                kept = (
+                    p for p in self.profiles if (p.parameter, p.point) != (parameter, self.point)
+                )
+                return replace(self, profiles=tuple(kept))
             case _:
                 assert_never(command)
 
@@ -90,8 +109,8 @@ class Terms:
             channels=tuple(_with_alpha(c, limits["alpha", c.name]) for c in cell.channels),
             parameters=tuple(replace(p, columns=remaining(p.columns)) for p in cell.parameters),
             steadiness=tuple(
-                replace(s, columns=remaining(s.columns), limit_pct=limits["steadiness", s.name])
-                for s in cell.steadiness
+                replace(_with_limits(entry, limits), columns=remaining(entry.columns))
+                for entry in cell.steadiness
             ),
             watches=tuple(_without(_limited(watch, limits), excluded) for watch in cell.watches),
             points=points,
@@ -101,6 +120,16 @@ class Terms:
 
 def _with_alpha(channel: Channel, alpha: float) -> Channel:
     return channel if alpha == channel.alpha else replace(channel, alpha=alpha)
+
+
+def _with_limits(entry: Steadiness, limits: Mapping[tuple[LimitKind, str], float]) -> Steadiness:
+    limit = replace(entry.limit, size=limits[_kind_of_limit(entry), entry.name])
+    drift = entry.drift and replace(entry.drift, size=limits["drift", entry.name])
+    return replace(entry, limit=limit, drift=drift)
+
+
+def _kind_of_limit(entry: Steadiness) -> LimitKind:
+    return "steadiness" if entry.limit.is_percent else "deviation"
 
 
 def _limited(watch: Watch, limits: Mapping[tuple[LimitKind, str], float]) -> Watch:
@@ -129,7 +158,8 @@ def limits_of(cell: Cell, point: str | None) -> dict[tuple[LimitKind, str], floa
     agreed = {} if point is None else cell.points[point].limits_pct
     return {
         **{("result", name): limit for name, limit in agreed.items()},
-        **{("steadiness", entry.name): entry.limit_pct for entry in cell.steadiness},
+        **{(_kind_of_limit(entry), entry.name): entry.limit.size for entry in cell.steadiness},
+        **{("drift", entry.name): entry.drift.size for entry in cell.steadiness if entry.drift},
         **{("absolute", name): limit for name, limit in absolute.items()},
         **{
             ("watch", watch.name): watch.rule.limit

@@ -8,7 +8,8 @@ import numpy as np
 
 from acquisition.frames import Floats
 from config.cell import Cell
-from monitors.judge import Assessment, Judge
+from monitors.assessment import Assessment
+from monitors.judge import Judge
 
 TrendKind = Literal["channel", "steadiness", "watch", "result"]
 

@@ -80,7 +80,9 @@ def worst_pair(value: Floats, theta: Floats, s: Floats, dof: Floats, bias: Float
     return Reading.of(*(np.take_along_axis(x, worst, -1)[..., 0] for x in (differences, limits)))
 
 
-class WatchCheck:
+class WatchLimits:
+    """Holds each window against the watches that apply at a point."""
+
     def __init__(self, cell: Cell, point: Point | None) -> None:
         self._cell, watches = cell, cell.watches
         here = point.name if point else None

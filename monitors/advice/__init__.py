@@ -7,7 +7,7 @@ from monitors.advice.data import advise_on_data, advise_on_frozen
 from monitors.advice.disturbances import advise_on_disturbances
 from monitors.advice.results import advise_on_results
 from monitors.advice.watches import advise_on_watches
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
 from monitors.verdict import Verdict, decide
 from monitors.window import Window
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from config.catalogue import join, say
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
 from monitors.records import Record
-from monitors.subjects import Check, Finding, SubjectKind
+from monitors.subjects import Finding
 
 Look = Literal["drift", "step", "spike", "oscillation", "noise", "unclear"]
 Kind = (
@@ -31,7 +31,7 @@ class Advice:
     `clears_in` in seconds. `shares` ranks the parameters behind a result.
     """
 
-    subject_kind: SubjectKind
+    subject_kind: str
     subject: str
     kind: Kind
     culprit: Culprit
@@ -52,11 +52,11 @@ def advice_record(advice: Advice) -> Record:
     }
 
 
-def subjects_of(reasons: Iterable[Finding], check: Check, kind: SubjectKind) -> list[str]:
+def subjects_of(reasons: Iterable[Finding], check: str, kind: str) -> list[str]:
     return [each.subject for each in reasons if (each.check, each.subject_kind) == (check, kind)]
 
 
-def columns_of(assessment: Assessment, reasons: Iterable[Finding], check: Check) -> list[int]:
+def columns_of(assessment: Assessment, reasons: Iterable[Finding], check: str) -> list[int]:
     column_of = {channel.name: column for column, channel in enumerate(assessment.cell.channels)}
     return [column_of[name] for name in subjects_of(reasons, check, "channel")]
 
@@ -80,7 +80,7 @@ def also(names: Sequence[str], most: int = 6) -> str | None:
     return say("advice.also", names=join(names)) if names else None
 
 
-def undefined(kind: SubjectKind, name: str, others: Sequence[str]) -> Advice:
+def undefined(kind: str, name: str, others: Sequence[str]) -> Advice:
     """For a figure that means nothing although its data is whole."""
     message = say("advice.undefined")
     return Advice(kind, name, "undefined", "unclear", message, also(others), tuple(others))

@@ -19,7 +19,7 @@ from monitors.advice.advice import (
     with_countdown,
 )
 from monitors.advice.fits import running
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
 from monitors.stuck import long_run
 from monitors.subjects import Finding
 from monitors.window import Window

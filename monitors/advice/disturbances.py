@@ -19,8 +19,8 @@ from monitors.advice.advice import (
 from monitors.advice.panel import Panel
 from monitors.advice.shapes import Shape
 from monitors.advice.sharing import Blame, blame
-from monitors.judge import Assessment
-from monitors.subjects import Finding, SubjectKind
+from monitors.assessment import Assessment
+from monitors.subjects import Finding
 from monitors.window import Window
 
 _MOST_CAUSES = 4
@@ -31,7 +31,7 @@ _BARELY = 1.05  # of the limit
 class _Suspect:
     """What failed, and the channel in which to look for the cause."""
 
-    kind: SubjectKind
+    kind: str
     name: str
     column: int
 

@@ -7,13 +7,12 @@ import numpy as np
 from acquisition.frames import Flags, Floats
 from monitors.advice.shapes import Shape, shape_of
 from monitors.advice.sharing import Evidence, weigh
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
 from monitors.window import Window
 
 _MOST_VALUES = 1_200_000  # read from the window: 2000 channels of 600 frames
 _FEWEST_CHANNELS = 4
 _MOST_ROWS, _FEWEST_ROWS = 6000, 8
-_USUAL_MARGIN = 1.1  # of a limit over the scatter that is normal
 
 
 class Panel:
@@ -34,7 +33,7 @@ class Panel:
         values -= checks.mean[self.columns]
         self._present: Flags = ~np.isnan(values)
         values[~self._present] = 0
-        scale = np.fmax(checks.s0, checks.s_limit / _USUAL_MARGIN)[self.columns]
+        scale = checks.usual[self.columns]
         unscaled = ~(scale > 0)
         scale[unscaled] = _own_scatter(values[:, unscaled])
         values /= scale

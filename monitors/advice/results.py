@@ -8,10 +8,10 @@ import numpy as np
 from config.catalogue import join, say
 from config.cell import Parameter
 from monitors.advice.advice import Advice, Kind, Remedy, also, subjects_of, undefined
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
+from monitors.checks.level2 import contributors
 from monitors.level2 import ResultChecks
 from monitors.subjects import Finding
-from monitors.verdict import contributors
 
 _RANKED, _LEAST_SHARE = 5, 0.005
 _LOW_IN_RANGE = 0.3  # of the range's larger end

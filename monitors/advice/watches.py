@@ -7,7 +7,7 @@ import numpy as np
 from config.catalogue import say
 from config.watch import Agreement, Spread, Watch
 from monitors.advice.advice import Advice, Culprit, subjects_of
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
 from monitors.subjects import Finding
 
 _APART = 3  # times the spread of the others

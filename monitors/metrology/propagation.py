@@ -1,6 +1,7 @@
 """The handbook's error limit: precision and bias propagated apart, then combined."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,6 +97,22 @@ def error_limit(s: Floats, b: Floats, u: Floats) -> Floats:
         c = np.interp(np.where(s == 0, np.inf, b / s), _B_OVER_S, _C)
     limit: Floats = np.maximum(np.maximum(b, u), c * (u + b))
     return limit
+
+
+def largest_scatter(limit: Floats, b: Floats, t: float) -> Floats:
+    """S_max: the S at which the error limit reaches `limit`. NaN where B alone is over it."""
+    b_share, s_share = _shares_of_error_limit(t)
+    s: Floats = limit * np.interp(b / limit, b_share, s_share, right=np.nan)
+    return s
+
+
+@lru_cache
+def _shares_of_error_limit(t: float) -> tuple[Floats, Floats]:
+    """B and S over their error limit, from no B up to the B that is the whole of it."""
+    whole = _C[-1] * t / (1 - _C[-1])  # the B/S from which the error limit is B itself
+    b = np.union1d(np.linspace(0, max(whole, _B_OVER_S[-1]), 2000), _B_OVER_S)
+    limit = error_limit(np.ones(len(b)), b, np.full(len(b), t))
+    return b / limit, 1 / limit
 
 
 def propagate(theta: Floats, s: Floats, dof: Floats, b: Floats) -> ErrorBudget:

@@ -42,6 +42,13 @@ def evaluate(x: Parameters, point: Point) -> dict[str, Numbers]:
     return {"Wa1": wa1, "Wac": wac, "Fg": fg, "Fnc": fnc, "Wfc": wfc, "SFC": wfc / fnc}
 
 
+def off_condition(x: Parameters, point: Point) -> tuple[Numbers, Numbers]:
+    """How far the inlet is above the point's flight condition: pt1 in per cent, and T in K."""
+    gas = Gas(x["gamma"], x["R"])
+    _, _, ptc, ttc = flight_condition(point, gas.k)
+    return 100 * (inlet_pressure(x, gas, measured_airflow(x, gas)) / ptc - 1), x["T_t1"] - ttc
+
+
 def measured_airflow(x: Parameters, gas: Gas) -> Numbers:
     """Wa1 in kg/s, through a flow section that grows with its wall temperature."""
     pt0, ps0 = x["p_ref"] + x["dp_t0"], x["p_ref"] + x["dp_s0"]

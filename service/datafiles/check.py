@@ -17,8 +17,9 @@ from config.errors import InputError
 from config.load import load_cell
 from config.quoting import listed
 from config.reading import DETECT, ReadOptions
+from monitors.assessment import Assessment
 from monitors.inputs import SetBaseline
-from monitors.judge import Assessment, Judge
+from monitors.judge import Judge
 from monitors.quality import slack_channels
 from monitors.records import assessment_record
 from service.calibrations import warn_of_calibrations, warn_of_extrapolation

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from acquisition.frames import Floats, Integers, as_run
 from config.cell import Cell
-from monitors.judge import Assessment
+from monitors.assessment import Assessment
 from monitors.outcome import Outcome
 from monitors.sweep import batch_length, windows_every
 from monitors.verdict import WORDS, grade_of
@@ -61,7 +61,9 @@ def channels_table(scope: Scope) -> Export:
     """Of a cell with nothing but its channels, which leaves no result to work out."""
     scope.channels()  # refuses names of which none is a channel
     bare = replace(scope.cell, model=None, parameters=(), results=(), formulas={}, gate="handbook")
-    return Export(_CHANNELS, _batches(scope, replace(bare, steadiness=(), watches=()), _CHANNELS))
+    bare = replace(bare, engine=None, steadiness=(), watches=())
+    bare = replace(bare, level1=replace(bare.level1, rule="plain"))
+    return Export(_CHANNELS, _batches(scope, bare, _CHANNELS))
 
 
 def _batches(scope: Scope, cell: Cell, schema: pa.Schema) -> Iterator[pa.RecordBatch]:

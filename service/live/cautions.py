@@ -6,8 +6,8 @@ from pathlib import Path
 from config.catalogue import say
 from config.cell import Cell
 from config.quoting import listed
+from monitors.assessment import Assessment
 from monitors.baseline import Baseline
-from monitors.judge import Assessment
 from monitors.quality import slack_channels
 from service.baselinefile import open_baseline_file
 

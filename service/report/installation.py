@@ -36,7 +36,7 @@ def equipment_blocks(cell: Cell, day: date) -> Iterator[Block]:
 def method_blocks(cell: Cell) -> Iterator[Block]:
     window, level1 = cell.window, cell.level1
     rate = float(window.frame_rate)
-    rule = label(f"rule_{level1.rule}", chance=100 * (level1.false_alarm or 0))
+    rule = label(f"rule_{level1.rule}", chance=100 * level1.false_alarm)
     facts: list[tuple[str, Entry]] = [
         (label("window"), label("frames_at", frames=window.length, rate=rate, s=window.seconds)),
         (label("level1"), rule),

@@ -76,7 +76,7 @@ def test_what_is_written_is_loaded_in_si():
         ("2027-01-31", '"soon"', "line 16, equipment.due", "a date with no quotes"),
         ('name = "Probe"', 'nam = "Probe"', "line 18", 'Did you mean "name"'),
         ('\nchannels = ["T"]', '\nchannels = ["X"]', "line 19", 'unknown channel "X"'),
-        ('"significant"', '"strict"', "line 21", "'plain' or 'significant'"),
+        ('"significant"', '"strict"', "line 21", "'significant' or 'running'"),
         ('"significant"', '"significant"\nfalse_alarm = 1', "line 22", 'to "10 %"'),
         ('"significant"', '"plain"\nreject_outliers = "yes"', "line 22", "true or false"),
         (', max = "90 degF"', "", "line 8, watches.w", 'give "min", "max" or both'),

@@ -7,8 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitors.baseline import Baseline
-from monitors.foresight import foresee
-from monitors.verdict import decide, word_of
+from monitors.verdict import decide, foresee, word_of
 from tests.monitors.judging import judge_of, table_of
 from tests.support.cells import cell_from, frames_of
 

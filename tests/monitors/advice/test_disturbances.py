@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from benchmarks.advice import sample
 from config.catalogue.encoding import to_json
 from monitors.advice import advice_record, advise, panel
-from monitors.foresight import foresee
+from monitors.verdict import foresee
 from tests.monitors.advice.rigs import (
     TABLE,
     TIME,

@@ -1,0 +1,70 @@
+"""What a verdict needs to know of the frames that came before its window."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from acquisition.frames import Flags, Floats, Frames
+from config.cell import Cell
+from monitors.speed import SpeedHistory, SpeedState
+
+
+class Past(NamedTuple):
+    """`speed` has the fields of a `SpeedState` along its last axis, if the cell has an engine.
+
+    `has_moved` marks the channels that have changed since the engine started.
+    """
+
+    speed: Floats
+    has_moved: Flags
+
+    @classmethod
+    def stacked(cls, windows: Sequence["Past"]) -> "Past":
+        speeds, moved = zip(*windows, strict=True)
+        return cls(np.array(speeds), np.array(moved))
+
+
+class FrameHistory:
+    """Outlasts a change of point, and is cleared only by a restart or a clock that steps back."""
+
+    _low: Floats
+    _high: Floats
+
+    def __init__(self, cell: Cell) -> None:
+        self._engine = cell.engine
+        self.speed = cell.engine and SpeedHistory(cell, cell.engine)
+        self._width = len(cell.channels) if cell.level1.rule == "running" else 0
+        self.clear()
+
+    @property
+    def is_needed(self) -> bool:
+        return bool(self._engine or self._width)
+
+    def clear(self) -> None:
+        self._stop: int | None = None
+        self._forget_readings()
+        if self.speed:
+            self.speed.clear()
+
+    def add(self, frames: Frames) -> None:
+        if not (self.is_needed and len(frames)):
+            return
+        if self._stop is not None and frames.first < self._stop:
+            self.clear()
+        self._stop, readings = frames.stop, frames.values[:, : self._width]
+        if self._engine and self.speed:
+            speeds = frames.values[:, self._engine.column]
+            self.speed.add(frames.first, speeds)
+            if len(stopped := np.flatnonzero(speeds < self._engine.idle)):
+                self._forget_readings()
+                readings = readings[stopped[-1] :]
+        self._low = np.fmin(self._low, np.fmin.reduce(readings))
+        self._high = np.fmax(self._high, np.fmax.reduce(readings))
+
+    def past(self) -> Past:
+        state: SpeedState | tuple[()] = self.speed.state() if self.speed else ()
+        return Past(np.array(state, np.float64), self._high > self._low)
+
+    def _forget_readings(self) -> None:
+        self._low = self._high = np.full(self._width, np.nan)

@@ -1,0 +1,101 @@
+"""The running rule: which reference each channel is held against, and the S that it allows."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from acquisition.frames import Flags, Floats, Integers
+from config.cell import Cell
+from monitors.learned import Expected
+from monitors.level2 import ResultChecks
+from monitors.metrology.propagation import largest_scatter, t95
+
+Reference = Literal["stated", "learned", "afforded", "preload"]
+REFERENCES: tuple[Reference | None, ...] = ("stated", "learned", "afforded", "preload", None)
+STATED, LEARNED, AFFORDED, PRELOAD, NO_REFERENCE = range(len(REFERENCES))
+
+
+@dataclass(frozen=True, slots=True)
+class References:
+    """Each array has a figure for each channel, in its own unit.
+
+    `code` is the reference's place in `REFERENCES`. Only a learned one has a `fast` scatter.
+    `usual` is the S of a healthy window, where the reference says what that is. A channel that
+    `should_move` is frozen if all its frames are equal.
+    """
+
+    code: Integers
+    s: Floats
+    fast: Floats
+    usual: Floats
+    should_move: Flags
+
+
+class RunningRule:
+    """Gives each channel the first reference that it has: stated, learned, afforded, preload."""
+
+    def __init__(self, cell: Cell, s0: Floats) -> None:
+        channels, self._cell, self._s0 = cell.channels, cell, s0
+        self._resolution = np.array([channel.resolution for channel in channels])
+        self._floor = np.fmax(s0, self._resolution / 2)
+        stated = [channel.scatter for channel in channels]
+        self._stated = np.array([band.size if band else np.nan for band in stated])
+        self._is_percent = np.array([bool(band and band.is_percent) for band in stated])
+        self._zero = np.array([channel.unit.offset / channel.unit.factor for channel in channels])
+        # How many SI units of each parameter one unit of each of its channels stands for.
+        self._feeding = sorted({column for each in cell.parameters for column in each.columns})
+        self._feeds = np.zeros((len(cell.parameters), len(self._feeding)))
+        for row, parameter in enumerate(cell.parameters):
+            for column in parameter.columns:
+                self._feeds[row, self._feeding.index(column)] = channels[column].unit.factor
+        self._t = float(t95(np.array(cell.window.length - 1.0)))
+
+    def references(
+        self, mean: Floats, learned: Expected, results: ResultChecks, has_moved: Flags
+    ) -> References:
+        share = self._stated / 100 * np.abs(mean + self._zero)
+        stated = np.hypot(np.nan_to_num(self._s0), np.where(self._is_percent, share, self._stated))
+        code, s = np.full(mean.shape, NO_REFERENCE), np.full(mean.shape, np.nan)
+        for candidate, figure in (
+            (PRELOAD, self._s0),
+            (AFFORDED, self._afforded(results)),
+            (LEARNED, learned.s),
+            (STATED, stated),
+        ):
+            has_it = ~np.isnan(figure)
+            np.copyto(code, candidate, where=has_it)
+            np.copyto(s, figure, where=has_it)
+        # A channel that alternates between two codes has a fast scatter of a step over √2.
+        least_fast = np.fmax(self._s0, self._resolution / np.sqrt(2))
+        return References(
+            code=code,
+            s=np.maximum(s, self._floor),
+            fast=np.where(code == LEARNED, np.maximum(learned.fast, least_fast), np.nan),
+            usual=np.where(code == STATED, stated, learned.usual),
+            should_move=self._should_move(np.fmin(learned.usual, learned.usual_fast), has_moved),
+        )
+
+    def _should_move(self, learned: Floats, has_moved: Flags) -> Flags:
+        """Only a channel that is known to be coarse may sit on one reading."""
+        known = np.fmax(self._s0, learned)
+        is_coarse = np.where(np.isnan(known), has_moved, known <= self._resolution)
+        return ~(is_coarse & (self._resolution > 0))
+
+    @np.errstate(all="ignore")
+    def _afforded(self, results: ResultChecks) -> Floats:
+        """S_max / (√2 · |θ|), the least over the limited results. NaN where none has room."""
+        afforded = np.full((*results.value.shape[:-1], len(self._s0)), np.nan)
+        if not results.limited.any():
+            return afforded
+        length = self._cell.window.length
+        if results.gated_by_gum:  # U95 is of the window's mean, so frames may scatter far more
+            gum = results.gum
+            room = np.sqrt(((results.limit / self._t) ** 2 - gum.b**2) * gum.n_eff)
+        else:
+            room = largest_scatter(results.limit, results.budget.b, self._t)
+            room *= np.sqrt(length) if self._cell.precision == "mean" else 1
+        sensitivity = np.abs(results.theta @ self._feeds)
+        allowed = np.where(sensitivity > 0, room[..., None] / (np.sqrt(2) * sensitivity), np.nan)
+        afforded[..., self._feeding] = np.fmin.reduce(allowed, axis=-2)
+        return afforded
