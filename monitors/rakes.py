@@ -118,7 +118,7 @@ class Rakes:
         ratio = np.fmax(np.fmax(noise, swing) / self._limit, standing_off)
         return RakeChecks(
             columns=columns,
-            applies=gates & (self._of_mates(gates * 1.0) > 0).any(axis=-1),
+            applies=gates & (self._of_mates(gates.astype(np.float64)) > 0).any(axis=-1),
             mates=count[0, ..., 0],
             noise=noise,
             swing=swing,

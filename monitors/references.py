@@ -84,7 +84,10 @@ class RunningRule:
 
     @np.errstate(all="ignore")
     def _afforded(self, results: ResultChecks) -> Floats:
-        """S_max / (√2 · |θ|), the least over the limited results. NaN where none has room."""
+        """S_max / (√2 · |θ|), the least over the limited results.
+
+        It is NaN for a channel that no limit bears on, or if bias alone takes up a limit that does.
+        """
         afforded = np.full((*results.value.shape[:-1], len(self._s0)), np.nan)
         if not results.limited.any():
             return afforded
@@ -96,6 +99,7 @@ class RunningRule:
             room = largest_scatter(results.limit, results.budget.b, self._t)
             room *= np.sqrt(length) if self._cell.precision == "mean" else 1
         sensitivity = np.abs(results.theta @ self._feeds)
-        allowed = np.where(sensitivity > 0, room[..., None] / (np.sqrt(2) * sensitivity), np.nan)
-        afforded[..., self._feeding] = np.fmin.reduce(allowed, axis=-2)
+        bears = (sensitivity > 0) & results.limited[:, None]
+        allowed = np.where(bears, room[..., None] / (np.sqrt(2) * sensitivity), np.inf).min(axis=-2)
+        afforded[..., self._feeding] = np.where(np.isinf(allowed), np.nan, allowed)
         return afforded

@@ -24,6 +24,7 @@ from simulators.scenarios import make_fault
 
 _TICK = 0.02  # s of wall clock between sends
 _LONGEST_STEP = 1.0  # s of simulated time in one send
+_BUFFERED_STEP = 10.0  # s
 _JOINING_TIME = 0.3  # s: what is published before a subscriber has connected is lost
 _FILE_SECONDS = 300
 
@@ -35,11 +36,13 @@ class Simulation:
     seed: int
     onset: float
     seconds: float | None
+    quiet: bool | None = None
 
     def rig(self, cell: Cell, epoch: float) -> Rig:
         # A preload with the very noise of the run would flatter level 1.
         take = 1 if self.scenario == "preload" else 0
-        rig = Rig(cell, choose_point(cell, self.point), seed=self.seed, take=take, epoch=epoch)
+        point = choose_point(cell, self.point)
+        rig = Rig(cell, point, seed=self.seed, take=take, epoch=epoch, quiet=self.quiet)
         rig.faults.append(make_fault(self.scenario, rig, self.onset))
         return rig
 
@@ -51,7 +54,9 @@ def run_simulation(cell_path: Path, plan: Simulation, speed: float, output: Path
         return
     if output.resolve() == Path(cell.channel_table.name).resolve():
         raise InputError.at(output, None, "this is the cell's channel table. Choose another name.")
-    batches = simulate_frames(plan.rig(cell, 0), plan.seconds or _FILE_SECONDS)
+    rig = plan.rig(cell, 0)
+    ends = [fault.start + fault.lasts for fault in rig.faults if fault.lasts]
+    batches = simulate_frames(rig, plan.seconds or max(ends, default=_FILE_SECONDS))
     rows = (
         [cell.window.time_of(number), *numbers(values)]
         for frames in batches
@@ -61,12 +66,15 @@ def run_simulation(cell_path: Path, plan: Simulation, speed: float, output: Path
     print(f"Wrote {count} frames to {output}.")
 
 
-def simulate_frames(rig: Rig, seconds: float) -> Iterator[Frames]:
-    """The real path from messages to frames, with no sockets and no waiting."""
+def simulate_frames(rig: Rig, seconds: float, *, buffered: bool = False) -> Iterator[Frames]:
+    """The real path from messages to frames, with no sockets and no waiting.
+
+    If `buffered`, each source sends ten seconds in a message, which is several times as quick.
+    """
     framer = Framer(as_logged(rig.cell))
     while rig.time < seconds:
-        until = min(rig.time + _LONGEST_STEP, seconds)
-        for packet in rig.advance(until):
+        until = min(rig.time + (_BUFFERED_STEP if buffered else _LONGEST_STEP), seconds)
+        for packet in rig.advance(until, buffered=buffered):
             framer.receive([packet.source], packet.payload, until)
         while (frames := framer.close(until)) is not None:
             yield frames

@@ -68,19 +68,22 @@ class Engine:
         self._rated_airflow = narrowest * self._mass_flux(_RATED_MACH, self._p_ram, self._t_ram)
         self.size = narrowest / _DEFAULTS["A_2"]
 
-    def truth(self, power: float) -> Truth:
-        """`power` is corrected airflow as a share of its rated value; 0 is the engine off."""
+    def truth(self, power: float, pressure: float = 1, temperature: float = 1) -> Truth:
+        """`power` is corrected airflow as a share of its rated value; 0 is the engine off.
+
+        `pressure` and `temperature` are the inlet's, as shares of what the plant usually holds.
+        """
         x = self._fixed
         wac = power * self._rated_airflow
         fnc = wac * _SPECIFIC_THRUST * (0.75 + 0.25 * power)
         wfc = fnc * _SFC
 
-        t_inlet = x.get("T_t1", self._t_ram + _INLET_WARMING)
+        t_inlet = x.get("T_t1", (self._t_ram + _INLET_WARMING) * temperature)
         t_wall = x.get("T_wall", t_inlet + 3)
         p_cell = self._p_ambient * _CELL_PRESSURE_RATIO
         if "dp_sch" in x:
             p_cell = x["p_ref"] + x["dp_sch"]
-        delta, root_theta = _INLET_PRESSURE_RATIO, math.sqrt(t_inlet / self._t_ram)
+        delta, root_theta = _INLET_PRESSURE_RATIO * pressure, math.sqrt(t_inlet / self._t_ram)
         airflow, fuel_flow = wac * delta / root_theta, wfc * delta * root_theta
         gross = delta * (fnc + wac * self._flight_speed) - x["A_9"] * (p_cell - self._p_ambient)
 

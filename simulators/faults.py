@@ -1,6 +1,6 @@
 """Things that go wrong. `age` is seconds since the fault began."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -20,8 +20,18 @@ class Fault:
     start: float = 0.0
     sizes: Mapping[int, float] = field(default_factory=dict)
 
-    def power(self, age: float, power: float) -> float:
+    @property
+    def lasts(self) -> float:
+        """The seconds that it takes to play out, or 0 if it has no end."""
+        return 0
+
+    def power(self, ages: Floats, power: Floats) -> Floats:
+        """What the throttle asks for at each of `ages`, given what it would have."""
         return power
+
+    def inlet_pressure(self, pressure: float) -> float:
+        """As a share of what the plant usually holds."""
+        return pressure
 
     def disturb(self, ages: Floats, signal: Floats, size: float, rng: Generator) -> Floats:
         """The signal of one of the channels in `sizes`, with the fault in it."""
@@ -77,6 +87,16 @@ class Drift(Fault):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Soak(Fault):
+    """`sizes` is the whole change, which comes exponentially with a time constant of `seconds`."""
+
+    seconds: float
+
+    def disturb(self, ages: Floats, signal: Floats, size: float, rng: Generator) -> Floats:
+        return signal - size * np.expm1(-ages / self.seconds)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Oscillation(Fault):
     """`sizes` is the amplitude."""
 
@@ -93,10 +113,47 @@ class Throttle(Fault):
     target: float
     seconds: float = 0.0
 
-    def power(self, age: float, power: float) -> float:
-        if age >= self.seconds:
-            return self.target
-        return power + (self.target - power) * age / self.seconds
+    def power(self, ages: Floats, power: Floats) -> Floats:
+        done = np.minimum(1, ages / self.seconds) if self.seconds else 1.0
+        return power * (1 - done) + self.target * done
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThrottleLine(Fault):
+    """Holds each of `powers` for `hold` seconds, the first `move` of them spent in getting there."""
+
+    powers: Sequence[float]
+    hold: float
+    move: float
+
+    @property
+    def lasts(self) -> float:
+        return self.hold * len(self.powers)
+
+    def power(self, ages: Floats, power: Floats) -> Floats:
+        corners = self.hold * np.arange(len(self.powers))[:, None] + [self.move, self.hold]
+        return np.interp(ages, corners.ravel(), np.repeat(self.powers, 2))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hunting(Fault):
+    """The power swings down by twice `amplitude` and back, every `period` seconds."""
+
+    amplitude: float
+    period: float
+
+    def power(self, ages: Floats, power: Floats) -> Floats:
+        return power - self.amplitude * (1 - np.cos(2 * np.pi * ages / self.period))
+
+
+@dataclass(frozen=True, kw_only=True)
+class OffCondition(Fault):
+    """The plant holds the inlet at this `share` of its usual pressure."""
+
+    share: float
+
+    def inlet_pressure(self, pressure: float) -> float:
+        return pressure * self.share
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,9 +35,7 @@ class Instrument:
         self.noise = probes.noise[self._columns] * math.sqrt(source.rate / NOISE_RATE)
 
     def sense(self, true_readings: Floats, rows: int, valve: Valve) -> Floats:
-        signal: Floats = (
-            self.noise * self._unit_noise(rows) + self._bias + true_readings[self._columns]
-        )
+        signal: Floats = self.noise * self._unit_noise(rows) + self._bias + true_readings
         return signal
 
     def digitise(self, signal: Floats) -> Floats:
@@ -101,7 +99,7 @@ class PressureScanner(Instrument):
         signal = super().sense(true_readings, rows, valve)
         if valve != "RUN":
             factors = np.array([channel.unit.factor for channel in self.channels])
-            signal += _PORT_PRESSURE[valve] / factors - true_readings[self._columns]
+            signal += _PORT_PRESSURE[valve] / factors - true_readings
         return signal
 
 

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from acquisition.frames import Floats
-from config.cell import Cell, Channel, Parameter, Point
+from acquisition.frames import Flags, Floats
+from config.cell import Cell, Channel, EngineRules, Parameter, Point
 from config.watch import Bounds, Target, Watch
 from simulators.engine import Engine
 
+IDLE_POWER = 0.2
 NOISE_RATE = 5  # Hz: noise is stated for averages at this rate, and grows as √rate
 
 # One standard deviation in SI. Force and fuel flow are for a 75 kN engine, and scale with it.
@@ -40,7 +41,8 @@ class Probes:
         modelled = [p for p in cell.parameters if cell.model and p.name in cell.model.parameters]
         self._parameter_of = {column: each for each in modelled for column in each.columns}
         self._rated, self._swing, self.noise = np.array([_unmodelled(c) for c in cell.channels]).T
-        self._power = math.nan
+        self._is_pressure, self._is_temperature = (measuring(cell, si) for si in ("Pa", "K"))
+        self._state: tuple[float, ...] = ()
         self._readings: Floats = self._rated
         for watch in cell.watches:
             self._meet(watch, engine.point)
@@ -49,6 +51,8 @@ class Probes:
             value = engine.point.predicted.get(parameter.name)
             if value is not None and parameter not in modelled:
                 bias_limit[list(parameter.columns)] = self._predict(parameter, value)
+        if cell.engine:
+            self._keep_above_idle(cell.channels[cell.engine.column], cell.engine)
         at_rating = engine.truth(1).parameters
         for column, parameter in self._parameter_of.items():
             value, factor = at_rating[parameter.name], self._factor[column]
@@ -56,18 +60,30 @@ class Probes:
             self.noise[column] = noise * (engine.size if parameter.name in _SCALED_NOISE else 1)
             self.noise[column] /= factor
             bias_limit[column] = _bias_limit(parameter, value) / factor
+        self.bias_limit = bias_limit
         # Well inside the declared limit, which leaves room for the instrument's own error.
         self.bias = bias_limit * rng.uniform(-0.5, 0.5, len(cell.channels))
 
-    def true_readings(self, power: float) -> Floats:
-        if power != self._power:
+    def true_readings(self, power: float, pressure: float = 1, temperature: float = 1) -> Floats:
+        """The arguments are those of `Engine.truth`."""
+        if (power, pressure, temperature) != self._state:
             readings = self._rated - self._swing * (1 - power)
-            parameters = self._engine.truth(power).parameters
+            change = self._is_pressure * (pressure - 1) + self._is_temperature * (temperature - 1)
+            readings += change * (readings + self._offset / self._factor)
+            parameters = self._engine.truth(power, pressure, temperature).parameters
             for column, parameter in self._parameter_of.items():
                 si = parameters[parameter.name]
                 readings[column] = (si - self._offset[column]) / self._factor[column]
-            self._power, self._readings = power, readings
+            self._state, self._readings = (power, pressure, temperature), readings
         return self._readings
+
+    def _keep_above_idle(self, speed: Channel, engine: EngineRules) -> None:
+        """The engine runs at every power from `IDLE_POWER` up, whatever idle the cell states."""
+        column, slowest = engine.column, 1.05 * engine.idle
+        if self._rated[column] < 1.1 * slowest:
+            self._rated[column] = min(1.5 * slowest, (slowest + speed.maximum) / 2)
+        most = (self._rated[column] - slowest) / (1 - IDLE_POWER)
+        self._swing[column] = min(0.4 * self._rated[column], most)
 
     def _meet(self, watch: Watch, point: Point) -> None:
         """A channel that is watched reads what the watch hopes for, unless more is known of it."""
@@ -86,6 +102,11 @@ class Probes:
         self.noise[columns] = (_PREDICTED_NOISE * limit or _MODELLED_NOISE * abs(value)) / factor
         limits: Floats = limit / factor
         return limits
+
+
+def measuring(cell: Cell, *si: str) -> Flags:
+    """Marks the channels that measure any of these SI units."""
+    return np.array([any(map(channel.unit.measures, si)) for channel in cell.channels])
 
 
 def _hoped_for(watch: Watch, point: Point) -> float:

@@ -14,6 +14,7 @@ from simulators.engine import Engine
 from simulators.faults import Fault
 from simulators.instruments import Instrument, kind_of
 from simulators.probes import Probes
+from simulators.running import INSTRUMENT_SHARE, RunningEngine, RunningSignals
 from simulators.sensors import Sensors
 
 
@@ -27,6 +28,7 @@ class Packet:
 class _Stream:
     instrument: Instrument
     sensors: Sensors | None  # None if it sends engineering units
+    running: RunningSignals | None  # None if the engine is quiet
     phase: float  # s: no two instruments sample in step
     rng: np.random.Generator  # for stamps and faults, which so leave the noise as it is
     samples: int = 0
@@ -37,11 +39,19 @@ class Rig:
     """Time runs in seconds from 0, which is stamped `epoch`.
 
     `seed` fixes the hardware's errors and, with `take`, the noise: another take is another
-    recording from the same cell.
+    recording from the same cell. A `quiet` engine adds nothing to its instruments' noise, and
+    follows the throttle at once. By default it is quiet unless the cell has the running rule.
     """
 
     def __init__(
-        self, cell: Cell, point: Point | None, *, seed: int = 0, take: int = 0, epoch: float = 0
+        self,
+        cell: Cell,
+        point: Point | None,
+        *,
+        seed: int = 0,
+        take: int = 0,
+        epoch: float = 0,
+        quiet: bool | None = None,
     ) -> None:
         self.cell = cell
         self.epoch = epoch
@@ -49,13 +59,21 @@ class Rig:
         self.faults: list[Fault] = []
         self._seed = seed
         self.engine, self.probes = self._build(point)
+        self.running: RunningEngine | None = None
+        if not (cell.level1.rule != "running" if quiet is None else quiet):
+            self.probes.noise *= INSTRUMENT_SHARE
+            traits, wander = (np.random.default_rng([seed, 0, draw]) for draw in (1, take + 2))
+            self.running = RunningEngine(cell, self.probes, traits, wander)
         self._streams = []
         for number, source in enumerate(cell.sources, start=1):
             hardware = np.random.default_rng([seed, number])
-            noise, chance = np.random.default_rng([seed, number, take + 1]).spawn(2)
+            noise, chance, own = np.random.default_rng([seed, number, take + 1]).spawn(3)
             instrument = kind_of(cell, source)(cell, source, self.probes, hardware, noise)
             phase = (instrument.jitter + hardware.uniform(0, 0.5)) / float(source.rate)
-            self._streams.append(_Stream(instrument, self._sensors(instrument), phase, chance))
+            running = self.running and RunningSignals(self.running, source, own)
+            self._streams.append(
+                _Stream(instrument, self._sensors(instrument), running, phase, chance)
+            )
 
     def advance(self, until: float, *, buffered: bool = False) -> list[Packet]:
         """The messages due by then, in order. `buffered` sends each source's as one block."""
@@ -68,6 +86,8 @@ class Rig:
         before = self.probes
         self.engine, self.probes = self._build(point)
         self.probes.bias, self.probes.noise = before.bias, before.noise
+        if self.running:
+            self.running.fly(self.probes)
 
     def _build(self, point: Point | None) -> tuple[Engine, Probes]:
         try:
@@ -107,12 +127,10 @@ class Rig:
 
     def _measure(self, stream: _Stream, times: Floats, faults: list[Fault]) -> Message:
         instrument, source = stream.instrument, stream.instrument.source
-        power = 1.0
         valve: Valve = "RUN"
         for fault in faults:
-            power = fault.power(float(times[-1]) - fault.start, power)
             valve = fault.valve(source.name, valve)
-        signal = instrument.sense(self.probes.true_readings(power), len(times), valve)
+        signal = self._sense(stream, times, faults, valve)
         for fault in faults:
             rows = times >= fault.start
             for column, size in fault.sizes.items():
@@ -127,3 +145,14 @@ class Rig:
         if stream.sensors:
             samples = stream.sensors.raw(samples)
         return Message(source.name, stream.seq, stamp, dt, names, samples, valve)
+
+    def _sense(self, stream: _Stream, times: Floats, faults: list[Fault], valve: Valve) -> Floats:
+        instrument, power, pressure = stream.instrument, np.ones(len(times)), 1.0
+        for fault in faults:
+            power = np.where(times >= fault.start, fault.power(times - fault.start, power), power)
+            pressure = fault.inlet_pressure(pressure)
+        if stream.running:
+            readings, at_rest = stream.running.advance(times, power, pressure)
+            return np.where(at_rest, 0, instrument.sense(readings, len(times), valve))
+        readings = self.probes.true_readings(float(power[-1]), pressure)
+        return instrument.sense(readings[list(instrument.source.columns)], len(times), valve)

@@ -4,19 +4,25 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from config.cell import Source
 from config.errors import InputError, unknown
 from simulators.faults import (
     Drift,
     Fault,
+    Hunting,
     MessageLoss,
     Noise,
+    OffCondition,
     Oscillation,
     Outage,
+    Soak,
     Spikes,
     Step,
     Stuck,
     Throttle,
+    ThrottleLine,
     ValveMoved,
 )
 from simulators.instruments import PressureScanner, kind_of
@@ -25,14 +31,17 @@ from simulators.rig import Rig
 
 _OPEN_CIRCUIT = 3276.8 + 273.15  # K
 _INLET_PRESSURES = ("dp_t0", "dp_s0", "dp_s1", "dp_s1b", "dp_s2")
+_LINE = (0, 0.6, 0.7, 0.8, 0.9, 1, 0.9, 0.8, 0.7, 0.6, 0)  # shares of full power
 
 
 class _Aim:
-    """Picks the channels that a fault should strike."""
+    """Picks the channels that a fault should strike. `noise` is what their faults are sized by."""
 
     def __init__(self, rig: Rig) -> None:
-        self.cell = rig.cell
+        self.cell, self.is_running = rig.cell, rig.running is not None
         self.noise = rig.probes.noise
+        if rig.running:  # its limits are wider, so it takes twice the fault to break them
+            self.noise = 2 * self.noise * np.hypot(1, rig.running.times_instrument)
         self.readings = rig.probes.true_readings(1) + rig.probes.bias
 
     def rake(self, parameter: str, si: str) -> Sequence[int]:
@@ -112,6 +121,35 @@ def _zero_shift(aim: _Aim) -> Fault:
     return Step(sizes=aim.sizes(aim.source_with(aim.probe("dp_s2", "Pa")).columns, 8))
 
 
+def _offset_probe(aim: _Aim) -> Fault:
+    column = aim.probe("dp_s0", "Pa", 1)
+    unit = aim.cell.channels[column].unit
+    return Step(
+        sizes={column: 1e3 / unit.factor} if unit.measures("Pa") else aim.sizes([column], 40)
+    )
+
+
+def _soaking_engine(aim: _Aim) -> Fault:
+    """The temperatures that have to be steady climb by 10 K a minute at first."""
+    watched = [column for entry in aim.cell.steadiness for column in entry.columns]
+    columns = aim.measuring("K", watched) or aim.measuring("K", range(len(aim.readings)))
+    return Soak(sizes={c: 20 / aim.cell.channels[c].unit.factor for c in columns}, seconds=120)
+
+
+def _hunting_engine(aim: _Aim) -> Fault:
+    """The speed swings about three times as far as its steadiness band allows."""
+    band = 0.002
+    if engine := aim.cell.engine:
+        entry, speed = aim.cell.steadiness[engine.entry], aim.readings[engine.column]
+        speed *= aim.cell.channels[engine.column].unit.factor / entry.unit.factor
+        band = entry.limit.around(speed, entry.unit) / speed
+    return Hunting(amplitude=min(0.3, 10 * band), period=12)
+
+
+def _throttle_line(aim: _Aim) -> Fault:
+    return ThrottleLine(powers=_LINE, hold=max(180, 4 * aim.cell.window.seconds), move=8)
+
+
 def _scanner_out_of_run(aim: _Aim) -> Fault:
     for source in reversed(aim.cell.sources):
         if kind_of(aim.cell, source) is PressureScanner:
@@ -122,7 +160,7 @@ def _scanner_out_of_run(aim: _Aim) -> Fault:
 
 SCENARIOS: dict[str, Callable[[_Aim], Fault]] = {
     "steady": lambda _: Fault(),
-    "preload": lambda _: Fault(),
+    "preload": lambda aim: Throttle(target=0) if aim.is_running else Fault(),
     "noisy-probe": lambda aim: aim.noisier([aim.probe("dp_t0", "Pa", 2)], 3),
     "leaking-line": _leaking_line,
     "open-thermocouple": _open_thermocouple,
@@ -143,6 +181,11 @@ SCENARIOS: dict[str, Callable[[_Aim], Fault]] = {
     "scanner-out-of-run": _scanner_out_of_run,
     "throttle-move": lambda _: Throttle(target=0.9, seconds=8),
     "engine-off": lambda _: Throttle(target=0),
+    "offset-probe": _offset_probe,
+    "soaking-engine": _soaking_engine,
+    "hunting-engine": _hunting_engine,
+    "off-condition": lambda _: OffCondition(share=0.9),
+    "throttle-line": _throttle_line,
 }
 
 

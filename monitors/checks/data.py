@@ -54,7 +54,7 @@ class SourceCheck(Check):
 
 
 class CoverageCheck(Check):
-    """A needed channel has to have enough samples, and a gating one something to be held against."""
+    """A needed channel has to have enough samples, and a gating one a reference."""
 
     name, subject_kind, table = "data", "channel", "channels"
 
@@ -129,7 +129,7 @@ def _source_condition(now: Assessment) -> Condition:
 
 
 def _awaits_level2(now: Assessment) -> Flags:
-    """The channels that have no afforded reference only because a result of theirs does not pass."""
+    """The channels that lack an afforded reference because a result of theirs does not pass."""
     results = now.results
     awaits = np.zeros(now.channels.n.shape, np.bool_)
     for row in np.flatnonzero(results.limited):

@@ -29,6 +29,11 @@ class Transport(StrEnum):
     MQTT = "mqtt"
 
 
+class EngineKind(StrEnum):
+    RUNNING = "running"
+    QUIET = "quiet"
+
+
 @commands.command()
 def demo(
     port: Port = 8000,
@@ -110,15 +115,22 @@ def simulate(
     seconds: Annotated[
         float | None,
         typer.Option(
-            metavar="N", callback=positive, help="When to stop. Default: never, or 300 with -o."
+            metavar="N",
+            callback=positive,
+            help="When to stop. Default: never; with -o, after 300 s or the whole throttle line.",
         ),
     ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write frames as CSV instead."),
     ] = None,
+    engine: Annotated[
+        EngineKind | None,
+        typer.Option(help="Default: running if that is the cell's rule, and otherwise quiet."),
+    ] = None,
 ) -> None:
     """Publish simulated instruments at the cell's source addresses."""
     from service.simulate import Simulation, run_simulation
 
-    run_simulation(cell, Simulation(scenario, point, seed, onset, seconds), speed, output)
+    quiet = None if engine is None else engine is EngineKind.QUIET
+    run_simulation(cell, Simulation(scenario, point, seed, onset, seconds, quiet), speed, output)
