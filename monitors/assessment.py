@@ -28,7 +28,8 @@ class Assessment:
 
     `cell` is as `terms` amend it. `troubled` holds the sources that are not simply live. `gating`,
     `needed` and `firm` are the channels' `Roles`. `speed` is the mean of the engine's speed, or NaN
-    without one. `rakes` are compared only under the running rule.
+    without one. `rakes` are compared only under the running rule. Unlike `extent`, `is_full`
+    holds for a stack too.
     """
 
     cell: Cell
@@ -36,6 +37,7 @@ class Assessment:
     point: Point | None
     baseline: Baseline | None
     extent: Extent
+    is_full: Flags
     troubled: Mapping[str, SourceState]
     gating: Flags
     needed: Flags

@@ -142,7 +142,7 @@ class Judge:
             start, end = np.array([data.last + 1 - data.count, data.last]) / self._frame_rate
             learned = self._learned.expected(speed, start, end)
             references = self._running_rule.references(
-                readings.mean, learned, results, data.past.has_moved
+                readings, learned, results, data.past.has_moved
             )
         is_running = runs_throughout(data.past.speed, data.count)
         channels = self._level1.check(
@@ -159,6 +159,7 @@ class Judge:
             point=self._point,
             baseline=self.terms.baseline,
             extent=self._extent(),
+            is_full=data.count == cell.window.length,
             troubled=self._troubled,
             gating=roles.gating,
             needed=roles.needed,

@@ -35,12 +35,18 @@ def find_faults(cell: Cell, baseline: Baseline) -> dict[str, list[str]]:
     # Below the floor of its limit, one flicker of a quantised channel excuses nothing.
     over_floor = s0 > [channel.resolution / 2 for channel in cell.channels]
     faults = {
-        "frozen": s0 == 0,
+        "frozen": (s0 == 0) & ~_rests_at_zero(cell, baseline),
         "drifting": is_harmful(baseline.drift, _DRIFT_T),
         "noisy": over_fellows(cell, s0 * [each.unit.factor for each in cell.channels]) > _NOISY,
         "spiky": is_harmful(baseline.spike, _SPIKE_T) & over_floor,
     }
     return {fault: _names(cell, flags) for fault, flags in faults.items()}
+
+
+def _rests_at_zero(cell: Cell, baseline: Baseline) -> Flags:
+    """A stopped engine's speed and fuel flow are rightly a constant zero."""
+    is_zero: Flags = baseline.array(baseline.mean) == 0
+    return is_zero & (cell.level1.rule == "running")
 
 
 def slack_channels(cell: Cell, baseline: Baseline, now: ChannelChecks) -> list[str]:
@@ -63,11 +69,14 @@ def assess_baseline(cell: Cell, baseline: Baseline) -> Record:
     # Under the running rule a channel cannot fail for being over its S0.
     is_running_rule = cell.level1.rule == "running"
     chance = odds.chance(rules.length, n[judged]) if judged.any() and not is_running_rule else None
+    missing = np.isnan(s0) | (n < rules.min_coverage * share * frames)
+    has_preload = frames > 0 or not baseline.learned
     return {
         "seconds": rules.time_of(round(frames)),
-        "missing": _names(cell, np.isnan(s0) | (n < rules.min_coverage * share * frames)),
+        "learned": len(baseline.learned),
+        "missing": _names(cell, missing & has_preload),
         **find_faults(cell, baseline),
-        "unjudged": _names(cell, gating & np.isnan(s0)),
+        "unjudged": _names(cell, gating & np.isnan(s0) & (not is_running_rule)),
         "false_alarm": chance,
         "remedy": odds.remedy(n[judged]) if (chance or 0) > ACCEPTABLE_CHANCE else None,
         "channels": {

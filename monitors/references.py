@@ -10,10 +10,13 @@ from config.cell import Cell
 from monitors.learned import Expected
 from monitors.level2 import ResultChecks
 from monitors.metrology.propagation import largest_scatter, t95
+from monitors.metrology.summary import Summary
 
 Reference = Literal["stated", "learned", "afforded", "preload"]
 REFERENCES: tuple[Reference | None, ...] = ("stated", "learned", "afforded", "preload", None)
 STATED, LEARNED, AFFORDED, PRELOAD, NO_REFERENCE = range(len(REFERENCES))
+
+_OVER_ITS_RAKE = 1.5  # times its rake's mean scatter: the most that averaging excuses in a probe
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,17 +52,23 @@ class RunningRule:
         for row, parameter in enumerate(cell.parameters):
             for column in parameter.columns:
                 self._feeds[row, self._feeding.index(column)] = channels[column].unit.factor
+        self._probes = np.maximum(1, (self._feeds > 0).sum(axis=1))
+        self._parameter_of = (
+            self._feeds.argmax(axis=0) if cell.parameters else np.zeros(0, np.int64)
+        )
+        self._factor = self._feeds.max(axis=0, initial=0)
         self._t = float(t95(np.array(cell.window.length - 1.0)))
 
     def references(
-        self, mean: Floats, learned: Expected, results: ResultChecks, has_moved: Flags
+        self, readings: Summary, learned: Expected, results: ResultChecks, has_moved: Flags
     ) -> References:
+        mean = readings.mean
         share = self._stated / 100 * np.abs(mean + self._zero)
         stated = np.hypot(np.nan_to_num(self._s0), np.where(self._is_percent, share, self._stated))
         code, s = np.full(mean.shape, NO_REFERENCE), np.full(mean.shape, np.nan)
         for candidate, figure in (
             (PRELOAD, self._s0),
-            (AFFORDED, self._afforded(results)),
+            (AFFORDED, self._with_averaging(self._afforded(results), readings.s, results)),
             (LEARNED, learned.s),
             (STATED, stated),
         ):
@@ -81,6 +90,22 @@ class RunningRule:
         known = np.fmax(self._s0, learned)
         is_coarse = np.where(np.isnan(known), has_moved, known <= self._resolution)
         return ~(is_coarse & (self._resolution > 0))
+
+    @np.errstate(all="ignore")
+    def _with_averaging(self, afforded: Floats, s: Floats, results: ResultChecks) -> Floats:
+        """It is the mean of a rake that takes up variance, and that scatters less than its probes.
+
+        So they may all scatter more than is afforded, for as long as their mean does not.
+        """
+        feeding, estimates = self._feeding, results.parameters
+        of_mean = estimates.s * (np.sqrt(estimates.n) if self._cell.precision == "mean" else 1)
+        of_probes = np.nan_to_num(s[..., feeding]) @ self._feeds.T / self._probes
+        room = afforded[..., feeding] * self._factor / of_mean[..., self._parameter_of]
+        excused = (
+            of_probes[..., self._parameter_of] / self._factor * np.minimum(room, _OVER_ITS_RAKE)
+        )
+        afforded[..., feeding] = np.fmax(afforded[..., feeding], excused)
+        return afforded
 
     @np.errstate(all="ignore")
     def _afforded(self, results: ResultChecks) -> Floats:

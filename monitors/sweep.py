@@ -5,6 +5,7 @@ A stack gives figures, outcomes and `grade_of`, but no sentences, GUM figures or
 """
 
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
@@ -35,9 +36,12 @@ def batch_length(cell: Cell) -> int:
 
 
 def windows_every(
-    seconds: float, cell: Cell, inputs: Iterable[Input], wanted: range
+    seconds: float, cell: Cell, inputs: Iterable[Input], wanted: range, origin: int = 0
 ) -> Iterator[Windows]:
-    """The windows that end on the first frame at or after each multiple of `seconds`."""
+    """The windows that end on the first frame at or after each multiple of `seconds`.
+
+    The multiples count from frame number `origin`.
+    """
     judge, length, can_stack = Judge(cell), cell.window.length, _can_stack(cell)
     spacing = max(Fraction(1), Fraction(str(seconds)) * cell.window.frame_rate)  # in frames
     # A second window's length lets the count of samples settle, as it had in the run.
@@ -50,11 +54,29 @@ def windows_every(
         if not len(frames := change.between(earliest, wanted.stop)):
             judge.window.clear()
         else:
-            ends = _multiples(spacing, max(frames.first, wanted.start), frames.stop)
+            start = max(frames.first, wanted.start)
+            ends = origin + _multiples(spacing, start - origin, frames.stop - origin)
             if can_stack and len(ends) >= _FEWEST and len(frames) >= length:
                 yield from _in_stacks(judge, cell, frames, ends)
             else:
                 yield from _one_by_one(judge, frames, ends)
+
+
+def windows_at(ends: Iterable[int], cell: Cell, inputs: Iterable[Input]) -> Iterator[Assessment]:
+    """The windows that end on these frames, one by one, in the order in which the frames came."""
+    judge, due = Judge(cell), deque(ends)
+    for change in inputs:
+        if not isinstance(change, Frames):
+            judge.apply(change)
+            continue
+        first = change.first
+        while due and first <= due[0] < change.stop:
+            judge.apply(change.between(first, first := due.popleft() + 1))
+            yield judge.assess()
+        if not due:
+            return
+        if first < change.stop:
+            judge.apply(change.between(first, change.stop))
 
 
 def _can_stack(cell: Cell) -> bool:

@@ -56,7 +56,9 @@ def run_simulation(cell_path: Path, plan: Simulation, speed: float, output: Path
         raise InputError.at(output, None, "this is the cell's channel table. Choose another name.")
     rig = plan.rig(cell, 0)
     ends = [fault.start + fault.lasts for fault in rig.faults if fault.lasts]
-    batches = simulate_frames(rig, plan.seconds or max(ends, default=_FILE_SECONDS))
+    batches = simulate_frames(
+        rig, plan.seconds or max(ends, default=_FILE_SECONDS), buffered=bool(ends)
+    )
     rows = (
         [cell.window.time_of(number), *numbers(values)]
         for frames in batches

@@ -132,7 +132,8 @@ class ThrottleLine(Fault):
 
     def power(self, ages: Floats, power: Floats) -> Floats:
         corners = self.hold * np.arange(len(self.powers))[:, None] + [self.move, self.hold]
-        return np.interp(ages, corners.ravel(), np.repeat(self.powers, 2))
+        line: Floats = np.interp(ages, corners.ravel(), np.repeat(self.powers, 2))
+        return line
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +144,8 @@ class Hunting(Fault):
     period: float
 
     def power(self, ages: Floats, power: Floats) -> Floats:
-        return power - self.amplitude * (1 - np.cos(2 * np.pi * ages / self.period))
+        swing: Floats = self.amplitude * (1 - np.cos(2 * np.pi * ages / self.period))
+        return power - swing
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -70,7 +70,7 @@ class Rig:
             noise, chance, own = np.random.default_rng([seed, number, take + 1]).spawn(3)
             instrument = kind_of(cell, source)(cell, source, self.probes, hardware, noise)
             phase = (instrument.jitter + hardware.uniform(0, 0.5)) / float(source.rate)
-            running = self.running and RunningSignals(self.running, source, own)
+            running = RunningSignals(self.running, source, own) if self.running else None
             self._streams.append(
                 _Stream(instrument, self._sensors(instrument), running, phase, chance)
             )

@@ -133,7 +133,7 @@ class RunningSignals:
         draws = self._rng.standard_normal((len(throttle), len(self._columns)))
         inputs = np.column_stack([throttle, throttle, throttle, draws])
         state = inputs[0] if self._state is None else self._state
-        followed = self._gain * inputs
+        followed: Floats = self._gain * inputs
         for row in followed:
             row += self._memory * state
             state = row

@@ -42,7 +42,8 @@ def _is_held(moves: Floats, runs: Integers) -> bool:
     if inner.min() > 1 and np.mean(np.abs(inner - np.median(inner)) <= 1) > 0.9:
         return True
     is_fine = np.median(moves) >= _FINE * moves.min()
-    return bool(is_fine and (np.mean(runs > 1) > 0.4 or runs.max() >= _LONG_RUN))
+    # Before the engine starts and after it stops, its speed and fuel flow are rightly constant.
+    return bool(is_fine and (np.mean(runs > 1) > 0.4 or inner.max() >= _LONG_RUN))
 
 
 def _is_interpolated(steps: Floats, last_place: float) -> bool:

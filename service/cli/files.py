@@ -55,12 +55,53 @@ def check(
     if every and not scan:
         raise typer.BadParameter("it needs --scan.", param_hint="--every")
     preload = Preload(baseline, Span(baseline_from, baseline_to), baseline_sheet)
-    if not preload:
-        cause = "give a file, or a span of DATA with --baseline-from and --baseline-to."
-        raise typer.BadParameter(cause, param_hint="--baseline")
     job = Check(cell, data, preload, point, Span(start, end), reading)
     passed = run_scan(job, every or 1, as_json=as_json) if scan else run_check(job, as_json=as_json)
     raise typer.Exit(0 if passed else 1)
+
+
+@commands.command()
+@with_read_options()
+def holds(
+    cell: CellPath,
+    data: Annotated[
+        Path, typer.Argument(metavar="DATA", help=f"A run, or a data file: {_FORMATS}")
+    ],
+    *,
+    baseline: Annotated[Path | None, BASELINE] = None,
+    point: PointName = None,
+    as_json: AsJson = False,
+    reading: ReadOptions,
+) -> None:
+    """List the engine's steady holds, each with a verdict. Exits 0 if any is valid."""
+    from service.datafiles.holds import run_holds
+
+    raise typer.Exit(0 if run_holds(cell, data, baseline, point, reading, as_json=as_json) else 1)
+
+
+@commands.command()
+@with_read_options()
+def learn(
+    cell: CellPath,
+    data: Annotated[
+        list[Path], typer.Argument(metavar="DATA...", help=f"Runs, or data files: {_FORMATS}")
+    ],
+    *,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The baseline file, *.json.")
+    ],
+    baseline: Annotated[Path | None, BASELINE] = None,
+    point: PointName = None,
+    accept_profile: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PARAMETER", help="Its probes rightly differ; may be repeated."),
+    ] = None,
+    reading: ReadOptions,
+) -> None:
+    """Learn each channel's running scatter from steady holds, and write a baseline file."""
+    from service.datafiles.learn import run_learn
+
+    run_learn(cell, data, baseline, point, accept_profile or [], reading, output)
 
 
 @commands.command()

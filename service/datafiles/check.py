@@ -8,6 +8,8 @@ from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
+import typer
+
 from acquisition.datafile import DataFile, at_rate
 from acquisition.frames import Frames
 from config.catalogue import say
@@ -27,7 +29,7 @@ from service.console import print_json
 from service.datafiles.opening import Preload, baseline_for, opening_commands
 from service.datafiles.reading import notes_logged
 from service.datafiles.scan import Stretch, baseline_stretch, report_scan, scan
-from service.datafiles.span import WHOLE, Span, frames_in, split_by
+from service.datafiles.span import NOWHERE, WHOLE, Span, frames_in, split_by
 from service.datafiles.terminal import print_verdict, print_warnings
 
 _MOST_VALUES = 5_000_000  # frames × channels
@@ -74,8 +76,10 @@ class _Case:
         self._span, self.data = check.span, data
         self._cell = at_rate(stated, data.rate)
         self._commands = opening_commands(self._cell, None, check.point)
-        baseline, self._spent = baseline_for(data, stated, check.preload, check.reading)
-        self._commands.append(SetBaseline(baseline))
+        self._spent = NOWHERE
+        if check.preload:
+            baseline, self._spent = baseline_for(data, stated, check.preload, check.reading)
+            self._commands.append(SetBaseline(baseline))
 
     def assess(self) -> Assessment:
         """The span that is asked for is the window, however little of it the file fills."""
@@ -89,35 +93,42 @@ class _Case:
         if length > window.length and length * channels > _MOST_VALUES:
             cause = "the span is too long for one window. Try --scan."
             raise InputError.at(self.data.name, None, cause)
+        judge = self._judge(replace(self._cell, window=replace(window, length=length)))
         kept: deque[Frames] = deque()
-        for frames in (frames for side, frames in self._parts(numbers) if side):
+        for frames in (frames for side, frames in self._parts(numbers, judge) if side):
             kept.append(frames)
             while kept[0].stop <= frames.stop - length:
-                kept.popleft()
+                judge.history.add(kept.popleft())
         if not span:
             asked = range(kept[0].first, kept[-1].stop)[-length:]
         whole = Frames.missing(asked.start, len(asked), channels)
         for part in filter(len, (frames.between(asked.start, asked.stop) for frames in kept)):
             rows = slice(part.first - asked.start, part.stop - asked.start)
             whole.values[rows], whole.samples[rows] = part.values, part.samples
-        judge = self._judge(replace(self._cell, window=replace(window, length=length)))
+        for frames in kept:
+            judge.history.add(frames.between(frames.first, asked.start))
         judge.apply(whole)
         return judge.assess()
 
     def scan(self, every: float) -> Iterator[Stretch]:
-        window = self._cell.window
-        parts = self._parts(self._span.numbers(self.data.dial, window))
+        window, judge = self._cell.window, self._judge(self._cell)
+        parts = self._parts(self._span.numbers(self.data.dial, window), judge)
         for side, group in groupby(parts, itemgetter(0)):
             batches = (frames for _, frames in group)
             if side:
-                yield from scan(self._judge(self._cell), window, batches, every)
+                yield from scan(judge, window, batches, every)
             else:
+                judge.window.clear()
                 yield baseline_stretch(window, batches)
 
-    def _parts(self, numbers: range) -> Iterator[tuple[int, Frames]]:
-        """With their side of the baseline's span. Those on none are not to be judged."""
+    def _parts(self, numbers: range, judge: Judge) -> Iterator[tuple[int, Frames]]:
+        """With their side of the baseline's span. Those on none are not to be judged.
+
+        What came before goes into the judge's history, since the engine's phase depends on it.
+        """
         found = False
-        for side, frames in split_by(self._spent, frames_in(numbers, self.data, self._cell.window)):
+        batches = frames_in(numbers, self.data, self._cell.window, judge.history.add)
+        for side, frames in split_by(self._spent, batches):
             found |= side != 0
             yield side, frames
         if not found:
@@ -134,6 +145,9 @@ class _Case:
 @contextmanager
 def _opened(check: Check) -> Iterator[_Case]:
     cell = load_cell(check.cell)
+    if not check.preload and cell.level1.rule != "running":
+        cause = "give a file, or a span of DATA with --baseline-from and --baseline-to."
+        raise typer.BadParameter(cause, param_hint="--baseline")
     warn_of_calibrations(cell)
     data = DataFile(check.data, cell, check.reading)
     with notes_logged(data):

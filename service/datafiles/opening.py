@@ -1,6 +1,7 @@
 """The point and the baseline that a command line asks for, as the monitor's first inputs."""
 
 import filecmp
+import hashlib
 import logging
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ import numpy as np
 
 from acquisition.datafile import DataFile, at_rate
 from acquisition.grid import RATE_TOLERANCE
+from config.catalogue import say
 from config.cell import Cell, Point
 from config.doubts import warn
 from config.errors import InputError
@@ -62,9 +64,12 @@ def choose_point(cell: Cell, name: str | None) -> Point | None:
     return point
 
 
-def load_baseline(path: Path, cell: Cell, reading: ReadOptions = DETECT) -> Baseline:
+def load_baseline(
+    path: Path, cell: Cell, reading: ReadOptions = DETECT, digest: str | None = None
+) -> Baseline:
+    """`digest` identifies the data that is to be judged, if that is stored."""
     if path.suffix.lower() == SUFFIX:
-        return _vetted(str(path), read_baseline_file(path, cell), cell)
+        return _vetted(str(path), read_baseline_file(path, cell, digest), cell)
     return _vetted_from(DataFile(path, cell, reading), cell, WHOLE)
 
 
@@ -79,7 +84,7 @@ def baseline_for(
         fastest = min(stated.window.frame_rate, max(source.rate for source in stated.sources))
         if data.rate * (1 + RATE_TOLERANCE) < fastest:
             data.doubt(f"its rows are slower than the frames of {path}, so S and S0 may differ")
-        return load_baseline(path, cell), NOWHERE
+        return load_baseline(path, cell, digest=digest_of(data.path)), NOWHERE
     is_same, record = _is_same(path, data.path), data
     if not is_same or preload.sheet:
         record = DataFile(path, cell, replace(reading, sheet=preload.sheet or reading.sheet))
@@ -111,6 +116,12 @@ def baseline_from(data: DataFile, cell: Cell, span: Span = WHOLE) -> Baseline:
     return baseline
 
 
+def digest_of(path: Path) -> str:
+    """Tells one log from another by its content."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+
 def _vetted_from(record: DataFile, cell: Cell, span: Span) -> Baseline:
     with notes_logged(record):
         baseline = baseline_from(record, cell, span)
@@ -118,6 +129,8 @@ def _vetted_from(record: DataFile, cell: Cell, span: Span) -> Baseline:
 
 
 def _vetted(name: str, baseline: Baseline, cell: Cell) -> Baseline:
+    if baseline.learned and cell.level1.rule != "running":
+        warn(f"{name}: {say('learning.unused')}")
     for fault, channels in find_faults(cell, baseline).items():
         if channels:
             warn(f"{name}: in the baseline, these {_FAULTS[fault]}: {listed(channels)}.")

@@ -1,7 +1,7 @@
 """A part of a data file, as a command line gives it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import pairwise
@@ -44,11 +44,17 @@ WHOLE = Span()
 NOWHERE = range(_ENDLESS, _ENDLESS)
 
 
-def frames_in(numbers: range, data: DataFile, window: WindowRules) -> Iterator[Frames]:
+def frames_in(
+    numbers: range,
+    data: DataFile,
+    window: WindowRules,
+    take_earlier: Callable[[Frames], object] = lambda _: None,
+) -> Iterator[Frames]:
     """Reads no further than it must, and refuses a span with nothing in it."""
     found, last = False, None
     with closing(read_frames(data)) as batches:
         for frames in batches:
+            take_earlier(frames.between(frames.first, numbers.start))
             if len(inside := frames.between(numbers.start, numbers.stop)):
                 found = True
                 yield inside

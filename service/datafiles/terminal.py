@@ -10,6 +10,7 @@ from monitors.records import Record
 from service.console import UNKNOWN, plain_console, plain_table, to_place
 
 _COLOURS = {"valid": "green", "invalid": "red", "incomplete": "yellow"}
+_MOST_PASSING = 5
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
@@ -17,9 +18,14 @@ def print_warnings(warnings: Iterable[str]) -> None:
         plain_console().print(Text("WARNING", "bold yellow"), warning, soft_wrap=True)
 
 
+def verdict_word(verdict: str) -> Text:
+    return Text(verdict.upper(), f"bold {_COLOURS[verdict]}")
+
+
 def print_verdict(cell: Cell, record: Record) -> None:
     console = plain_console()
-    for table in (_level1(cell, record), _steadiness(record), _watches(record), _level2(record)):
+    tables = [_level1(cell, record), _steadiness(record), _watches(record)]
+    for table in (*tables, *map(_other_check, record["checks"].values()), _level2(record)):
         if table.rows:
             console.print(table)
     for note in _notes(record):
@@ -27,19 +33,24 @@ def print_verdict(cell: Cell, record: Record) -> None:
     window = record["window"]
     at_point = f" at {record['point']}" if record["point"] else ""
     frames = f"{window['frames']} frame{'s' * (window['frames'] != 1)}"
-    console.print(f"{frames}, {window['start']} s to {window['end']} s{at_point}")
-    word = Text(record["verdict"].upper(), f"bold {_COLOURS[record['verdict']]}")
-    console.print(word, record["headline"], soft_wrap=True)
+    phase = f"; the engine is {record['phase']}" if record["engine"] and record["phase"] else ""
+    console.print(f"{frames}, {window['start']} s to {window['end']} s{at_point}{phase}")
+    console.print(verdict_word(record["verdict"]), record["headline"], soft_wrap=True)
     for reason in record["reasons"]:
         if reason["message"] != record["headline"]:
             console.print(f"  {reason['message']}", soft_wrap=True)
 
 
 def _level1(cell: Cell, record: Record) -> Table:
-    table = _table("Level 1", "channel", "unit", "n", "mean", "S", "S0", "limit", "")
+    fields = {"mean": "mean", "S": "s", "S0": "s0", "limit": "s_limit"}
+    if any(row["s_fast_limit"] for row in record["channels"].values()):
+        fields |= {"fast S": "s_fast", "fast limit": "s_fast_limit"}
+    references = ["reference"] if record["rule"] == "running" else []
+    table = _table("Level 1", "channel", "unit", "n", *fields, *references, "")
     for channel in cell.channels:
         row = record["channels"][channel.name]
-        figures = (to_place(row[key], row["s_limit"]) for key in ("mean", "s", "s0", "s_limit"))
+        figures = [to_place(row[key], row["s_limit"] or row["s"]) for key in fields.values()]
+        figures += [row[key] or UNKNOWN for key in references]
         outcome = "FROZEN" if row["frozen"] else _outcome(row["ok"])
         outcome += "" if row["gating"] else " (not gating)"
         table.add_row(channel.name, channel.unit.text, str(row["n"]), *figures, outcome)
@@ -49,8 +60,30 @@ def _level1(cell: Cell, record: Record) -> Table:
 def _steadiness(record: Record) -> Table:
     table = _table("Steadiness", "entry", "unit", "deviation", "limit", "")
     for name, row in record["steadiness"].items():
-        deviation = to_place(row["deviation_pct"], row["limit_pct"])
-        table.add_row(name, "%", deviation, f"{row['limit_pct']:g}", _outcome(row["ok"]))
+        unit, keys = ("%", "_pct") if row["is_percent"] else (row["unit"], "")
+        figures = [(name, unit, row[f"deviation{keys}"], row[f"limit{keys}"])]
+        if row["drift_limit"] is not None:
+            figures.append(
+                (f"{name} drift", f"{row['unit']}/min", row["drift"], row["drift_limit"])
+            )
+        for label, unit, figure, limit in figures:
+            is_within = row["ok"] is False and figure is not None and abs(figure) <= limit
+            outcome = _outcome(is_within or row["ok"])
+            table.add_row(label, unit, to_place(figure, limit), f"{limit:g}", outcome)
+    return table
+
+
+def _other_check(check: Record) -> Table:
+    """A check of channels may have hundreds of subjects, so only its worst are listed."""
+    table = _table(check["title"], check["subject_kind"], "unit", "figure", "limit", "")
+    rows = list(check["subjects"].values())
+    if len(rows) > _MOST_PASSING:
+        rows.sort(key=lambda row: (row["ok"] is True, -(row["ratio"] or 0)))
+        rows = rows[: max(_MOST_PASSING, sum(row["ok"] is not True for row in rows))]
+        table.title = f"{check['title']}, the worst {len(rows)} of {len(check['subjects'])}"
+    for row in rows:
+        figures = (to_place(row[key], abs(row["limit"] or 0)) for key in ("figure", "limit"))
+        table.add_row(row["label"], row["unit"], *figures, _outcome(row["ok"]))
     return table
 
 

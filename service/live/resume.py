@@ -23,7 +23,8 @@ def unfinished_run(folder: Path, cell: Cell) -> tuple[Path, Monitor] | None:
             if run.ended is not None or next(run.commands(), None) is None:
                 return None
             stored = {role: file.text for role, file in run.files.items()}
-            if stored != {role: file.text for role, file in files_of(cell).items()}:
+            texts = {role: file.text for role, file in files_of(cell).items()}
+            if stored != texts or run.cell.gating_columns != cell.gating_columns:
                 print(
                     f"{run.path} did not end cleanly, but its cell file differs. Starting afresh."
                 )

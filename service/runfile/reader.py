@@ -62,7 +62,8 @@ class StoredRun:
         self.path, self._db = path, db
         if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
             raise InputError.at(path, None, "this is not a cellwatch run file.")
-        refuse_newer(path, db.execute("PRAGMA user_version").fetchone()[0], FORMAT_VERSION)
+        (self.version,) = db.execute("PRAGMA user_version").fetchone()
+        refuse_newer(path, self.version, FORMAT_VERSION)
         with self.reading("table run"):
             started, ended, self.software = db.execute("SELECT * FROM run").fetchone()
             self.started = datetime.fromisoformat(started).timestamp()
@@ -72,7 +73,12 @@ class StoredRun:
     @cached_property
     def cell(self) -> Cell:
         with self.reading("table files"):
-            return cell_from(self.files)
+            return cell_from(self.files, self.version)
+
+    @property
+    def digest(self) -> str:
+        """Tells it from any other run, however it is renamed or grows."""
+        return f"run {self.started}"
 
     def inputs(self, together: int = 1) -> Iterator[Input]:
         """In the order in which the monitor took them. A gap reads as missing frames.

@@ -1,11 +1,17 @@
 """A moment of a stored run brought back, without going through all that came before it."""
 
+import math
+
 from acquisition.frames import Frames
+from config.cell import Cell
 from monitors.inputs import Input
 from monitors.judge import Judge
 from monitors.monitor import Monitor
+from monitors.phase import LONGEST_SOAK
 from monitors.recordings import Recording
 from service.runfile.reader import LAST, StoredRun
+
+_MOST_HISTORY_VALUES = 5_000_000
 
 
 def restore_monitor(run: StoredRun, until: int = LAST) -> Monitor:
@@ -33,17 +39,30 @@ def judge_of(run: StoredRun, recording: Recording) -> Judge | None:
 
 
 def _judge_over(run: StoredRun, seq: int, stop: int, count: int) -> Judge:
+    judge = Judge(run.cell)
+    reach = count + (_history_frames(run.cell) if judge.history.is_needed else 0)
     inputs: list[tuple[int, Input]] = list(run.commands(seq))
     later: Frames | None = None
     for place, frames in run.frames_back_from(seq):
         if later is None:
             stop = min(stop, frames.stop)
-        if frames.stop <= stop - count or (later is not None and frames.stop > later.first):
-            break  # out of the window, or from before the clocks went back
+        if frames.stop <= stop - reach or (later is not None and frames.stop > later.first):
+            break  # out of reach, or from before the clocks went back
         later = frames
-        if len(wanted := frames.between(stop - count, stop)):
-            inputs.append((place, wanted))
-    judge = Judge(run.cell)
+        inputs.append((place, frames))
     for _, change in sorted(inputs, key=lambda entry: entry[0]):
-        judge.apply(change)
+        if not isinstance(change, Frames):
+            judge.apply(change)
+            continue
+        judge.history.add(change.between(stop - reach, stop - count))
+        if len(wanted := change.between(stop - count, stop)):
+            judge.apply(wanted)
     return judge
+
+
+def _history_frames(cell: Cell) -> int:
+    """How far before a window to read, so that the engine's phase comes out as it did live."""
+    rate = float(cell.window.frame_rate)
+    settle = max((p.settle for p in cell.points.values()), default=0)
+    soak = min(LONGEST_SOAK * rate, _MOST_HISTORY_VALUES // len(cell.channels))
+    return 2 * cell.window.length + math.ceil(max(settle * rate, soak))

@@ -1,4 +1,4 @@
-"""Format 1 of the run file, as docs/stored-files.md describes it."""
+"""Format 2 of the run file, as docs/stored-files.md describes it."""
 
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,7 +17,7 @@ from monitors.monitor import Event
 from monitors.recordings import Recording, recording_record
 from monitors.records import Record
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"CELW")
 SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
@@ -91,7 +91,11 @@ def files_of(cell: Cell) -> dict[str, TextFile]:
     return {"cell": cell.cell_file, "channels": cell.channel_table} | records
 
 
-def cell_from(files: Mapping[str, TextFile]) -> Cell:
+def cell_from(files: Mapping[str, TextFile], version: int = FORMAT_VERSION) -> Cell:
+    """A run of format 1 was judged without the two columns, whatever its table had in them."""
     return parse_cell(
-        files["cell"], lambda _: files["channels"], lambda name, _: files[f"calibration {name}"]
+        files["cell"],
+        lambda _: files["channels"],
+        lambda name, _: files[f"calibration {name}"],
+        skipped_columns=("scatter", "gating") if version == 1 else (),
     )
