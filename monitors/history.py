@@ -33,7 +33,7 @@ class FrameHistory:
 
     def __init__(self, cell: Cell) -> None:
         self._engine = cell.engine
-        self.speed = cell.engine and SpeedHistory(cell, cell.engine)
+        self.speed = SpeedHistory(cell, cell.engine) if cell.engine else None
         self._width = len(cell.channels) if cell.level1.rule == "running" else 0
         self.clear()
 

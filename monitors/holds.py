@@ -28,6 +28,7 @@ class Hold:
 
     `verdict` is that of the window which comes nearest to passing. That one ends on frame `best`,
     and has `findings` subjects that do not pass. `speed` is NaN if the cell has no engine.
+    It `lacks_reference` if it is incomplete, and a gating channel has no running reference in it.
     """
 
     first: int
@@ -39,13 +40,15 @@ class Hold:
     verdict: Word = "incomplete"
     best: int = 0
     findings: float = np.inf
+    lacks_reference: bool = False
 
-    def add(self, end: int, speed: float, verdict: Word, findings: int) -> None:
+    def add(self, end: int, speed: float, verdict: Word, findings: int, is_bare: bool) -> None:
         self.stop, self.windows = end + 1, self.windows + 1
         self.speed += (speed - self.speed) / self.windows
         self.valid += verdict == "valid"
         if findings < self.findings:
             self.verdict, self.best, self.findings = verdict, end, findings
+            self.lacks_reference = is_bare and verdict == "incomplete"
 
 
 @dataclass(slots=True)
@@ -76,9 +79,16 @@ def find_holds(cell: Cell, inputs: Iterable[Input]) -> Holds:
         found.runs |= bool(runs.any())
         if not is_held.any():
             continue
-        speeds, grades, findings, has_move = (
+        lacking = stack.gating & (stack.channels.reference >= PRELOAD)
+        speeds, grades, findings, has_move, is_bare = (
             _each(figures, ends).tolist()
-            for figures in (stack.speed, grade_of(stack), _findings(stack), engine.has_move)
+            for figures in (
+                stack.speed,
+                grade_of(stack),
+                _findings(stack),
+                engine.has_move,
+                lacking.any(axis=-1),
+            )
         )
         for row in np.flatnonzero(is_held).tolist():
             end = int(ends[row])
@@ -86,7 +96,7 @@ def find_holds(cell: Cell, inputs: Iterable[Input]) -> Holds:
             if not (holds and first < holds[-1].stop <= end):
                 holds.append(Hold(first, end + 1, stack.terms.point))
                 taken_until = first
-            holds[-1].add(end, speeds[row], WORDS[grades[row]], findings[row])
+            holds[-1].add(end, speeds[row], WORDS[grades[row]], findings[row], is_bare[row])
             if first >= taken_until and not has_move[row]:
                 found.candidates.append((Candidate.of(stack, row, end), holds[-1]))
                 taken_until = end + 1

@@ -20,7 +20,7 @@ _EXCEL = (20_000, 80_000)  # days: 1954 to 2119
 _EXCEL_EPOCH = 25_569  # the serial of 1970-01-01
 _LONGEST_EXCEL_STEP = 9e-5  # days; as seconds this would be over 11 kHz
 _LEAST_MILLISECONDS = 20  # a step below this could as well be a slow logger's seconds
-_GAP = 1.75  # steps
+_GAP, _EVEN = 1.75, 0.02  # steps
 _WORDS = {1e-9: "nanoseconds", 1e-6: "microseconds", 1e-3: "milliseconds", 1.0: "seconds"}
 _WORDS |= {60.0: "minutes", 3600.0: "hours", DAY: "days"}
 
@@ -46,11 +46,15 @@ class Scale:
 
 @dataclass(frozen=True, slots=True)
 class Pace:
-    """With `coarse` stamps, rows share one. `first` is then when the first row was really taken."""
+    """With `coarse` stamps, rows share one. `first` is then when the first row was really taken.
+
+    Stamps that are `uneven` were given as the rows arrived, and so may come a little out of order.
+    """
 
     rate: Fraction
     first: float
     coarse: bool = False
+    uneven: bool = False
 
 
 def find_scale(
@@ -107,7 +111,9 @@ def find_pace(times: Floats, frame_rate: Fraction, given: float | None) -> Pace:
         starts = times[changes] - changes / float(exact)
         first = max(first, float(starts[starts < starts[0] + 0.99 / float(exact)].max()))
         first = min(first, float(times[0]) + float(np.median(np.diff(np.unique(times)))))
-    return Pace(exact, first, coarse)
+    steps = np.diff(times)
+    off_step = np.abs(steps - np.median(steps)) > _EVEN * np.median(steps) if len(steps) else steps
+    return Pace(exact, first, coarse, not coarse and 2 * off_step.sum() > len(steps))
 
 
 def nearest_rate(rate: float, frame_rate: Fraction) -> Fraction:

@@ -42,8 +42,9 @@ def _is_held(moves: Floats, runs: Integers) -> bool:
     if inner.min() > 1 and np.mean(np.abs(inner - np.median(inner)) <= 1) > 0.9:
         return True
     is_fine = np.median(moves) >= _FINE * moves.min()
-    # Before the engine starts and after it stops, its speed and fuel flow are rightly constant.
-    return bool(is_fine and (np.mean(runs > 1) > 0.4 or inner.max() >= _LONG_RUN))
+    # With the engine stopped a channel may rightly sit still, but not between two usual steps.
+    pauses = (inner >= _LONG_RUN) & (np.minimum(moves[:-1], moves[1:]) >= _FINE * moves.min())
+    return bool(is_fine and (np.mean(runs > 1) > 0.4 or pauses.any()))
 
 
 def _is_interpolated(steps: Floats, last_place: float) -> bool:

@@ -26,6 +26,7 @@ from config.sources.source import exact_rate
 from config.stamps import DAY
 from config.table import Table
 
+_MOST_LATE = 0.25  # s
 _NEAR_MIDNIGHT = 600  # s
 _COUNT_ROWS = "To count rows instead, give --time-column none and --rate."
 
@@ -136,6 +137,11 @@ class Clock:
         if not self._stamps:
             times[kept] = self._past_midnight(times[kept])
         self._table.leave_out("no time", block.lines[~kept].tolist())
+        if self._pace.uneven:
+            latest = np.fmax.accumulate(np.concatenate([[self._last], times]))[:-1]
+            late = (times < latest) & (times > latest - _MOST_LATE)
+            self._table.leave_out("stamped just before a row above", block.lines[late].tolist())
+            kept &= ~late
         self._require_order(times[kept], block.lines[kept])
         if not self._pace.coarse and kept.any():
             kept[kept] = ~self._copies(times[kept], block.numbers[kept], block.lines[kept])

@@ -27,6 +27,11 @@ from service.console import UNKNOWN, plain_console, plain_table, print_json
 from service.datafiles.logs import Log, open_log, under_running_rule, why_no_hold
 from service.datafiles.terminal import print_warnings, verdict_word
 
+_TOO_FEW = (
+    f"That takes {FEWEST_WINDOWS} windows of the others near a hold's own speed, which not every "
+    "hold has. Shorten the window, or give --baseline a file from `cellwatch learn`."
+)
+
 
 def run_holds(
     cell_path: Path,
@@ -53,6 +58,7 @@ def run_holds(
             notes += [_by_the_others(cell, found), *learning.left_out]
             inputs = partial(log.inputs, partial(with_learned, cell, windows=learning.windows))
             found = find_holds(log.cell, inputs())
+            notes += [_TOO_FEW] if any(hold.lacks_reference for hold in found.holds) else []
         headlines = _headlines(log.cell, found.holds, inputs())
     holds = [_record(cell, hold, headlines.get(hold.best)) for hold in found.holds]
     if as_json:
@@ -85,15 +91,7 @@ def _taught_by_holds(log: Log, found: Holds) -> Learning:
 def _by_the_others(cell: Cell, found: Holds) -> str:
     names = [cell.channels[column].name for column in np.flatnonzero(found.unreferenced)]
     which = "" if len(names) == len(cell.gating_columns) else f" for {listed(names)}"
-    note = f"With no other reference{which}, each hold is judged by what the other holds teach."
-    if any(
-        sum(of is not hold for _, of in found.candidates) < FEWEST_WINDOWS for hold in found.holds
-    ):
-        note += (
-            f" That takes {FEWEST_WINDOWS} windows of the others, near its speed, and not every hold"
-            " has them. Shorten the window, or give --baseline a file from `cellwatch learn`."
-        )
-    return note
+    return f"With no other reference{which}, each hold is judged by what the other holds teach."
 
 
 def _headlines(cell: Cell, holds: Sequence[Hold], inputs: Iterator[Input]) -> dict[int, str]:

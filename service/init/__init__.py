@@ -7,10 +7,20 @@ from pathlib import Path
 
 from config.errors import InputError, unknown
 from config.load import EXAMPLES
+from config.quoting import listed
 from config.reading import ReadOptions
 from config.text import writing
-from service.init.columns import source_of_file
-from service.init.draft import CELL_FILE, CHANNEL_TABLE, DraftSource, draft_cell, draft_files
+from service.init.columns import draft_of_file
+from service.init.draft import (
+    CELL_FILE,
+    CHANNEL_TABLE,
+    NOTHING_KNOWN,
+    USUAL_COVERAGE,
+    Draft,
+    DraftSource,
+    draft_cell,
+    draft_files,
+)
 from service.output import whole_file
 
 _LABORATORY = "laboratory"
@@ -29,31 +39,44 @@ def init_from_example(folder: Path, example: str, *, force: bool) -> None:
         raise InputError(f"--example: {unknown('example', example, [*cells, _LABORATORY])}")
     _copy(EXAMPLES / example, ["*"], folder, force=force)
     cell = _typed(folder / CELL_FILE)
-    print(f"Try it:  cellwatch simulate {cell} --scenario preload -o preload.csv")
-    print(f"         cellwatch simulate {cell} -o run.csv")
-    print(f"         cellwatch check {cell} run.csv --baseline preload.csv")
+    print(f"Try it:  cellwatch simulate {cell} -o run.csv")
+    print(f"         cellwatch check {cell} run.csv")
 
 
 def init_from_file(folder: Path, data: Path, reading: ReadOptions, *, force: bool) -> None:
     _require_room(folder, (CELL_FILE, CHANNEL_TABLE), force=force)
     if data.resolve() == (folder / CHANNEL_TABLE).resolve():
         raise InputError.at(data, None, "the channel table would replace it. Name another folder.")
-    cell = _write_draft(folder, [source_of_file(data, reading)])
-    print(f"Next:  cellwatch check {cell} {_typed(data)} --baseline PRELOAD")
+    source, draft = draft_of_file(data, reading)
+    cell = _write_draft(folder, [source], draft)
+    if engine := draft.engine:
+        idle = f"{engine.idle:.10g} {source.units[engine.speed]}".strip()
+        print(
+            f"Took {engine.speed} for the engine's speed, with idle at {idle}, steady within "
+            f"{engine.band:g} % over a window of {engine.seconds:g} s. Check these in {CELL_FILE}."
+        )
+    else:
+        print(f"No column looks like an engine's speed that holds. Name one in {CELL_FILE}.")
+    if draft.ungated:
+        names = listed(list(draft.ungated))
+        print(f"These are demands, constant or often missing, so they do not gate: {names}.")
+    if draft.coverage < USUAL_COVERAGE:
+        print(f"Its rows come unevenly or have gaps, so min_coverage is {draft.coverage:g}.")
+    print(f"Next:  cellwatch holds {cell} {_typed(data)}")
 
 
 def init_by_listening(folder: Path, urls: Sequence[str], seconds: float, *, force: bool) -> None:
     from service.init.listening import sources_heard
 
     _require_room(folder, (CELL_FILE, CHANNEL_TABLE), force=force)
-    cell = _write_draft(folder, sources_heard(urls, seconds))
+    cell = _write_draft(folder, sources_heard(urls, seconds), NOTHING_KNOWN)
     print(f"Messages carry no units, so add them to {CHANNEL_TABLE}.")
     print(f"Next:  cellwatch serve {cell}")
 
 
-def _write_draft(folder: Path, sources: Sequence[DraftSource]) -> str:
+def _write_draft(folder: Path, sources: Sequence[DraftSource], draft: Draft) -> str:
     """Returns the cell file's path, for a command line."""
-    files = draft_files(folder.resolve().name or "Cell", sources)
+    files = draft_files(folder.resolve().name or "Cell", sources, draft)
     draft_cell(files)  # nothing is written unless it loads
     for source in sources:
         count = len(source.units)
