@@ -44,7 +44,7 @@ class Picker:
 def _badness(now: Assessment) -> Floats:
     """Gating failures, then gating unknowns, then the rest by how near their limits they are."""
     outcome = now.channels.outcome
-    rank = now.gating * (2 * outcome.failed + outcome.unknown)
+    rank = now.gating * np.where(outcome.failed | now.failing_channels(), 2, outcome.unknown)
     ratio = np.where(now.channels.frozen, np.inf, np.nan_to_num(outcome.ratio))
     badness: Floats = 2 * rank + np.arctan(ratio)
     return badness

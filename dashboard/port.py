@@ -101,6 +101,9 @@ class Baselines(Protocol):
     async def accept(self, who: str) -> str:
         """Gives the name of its file."""
 
+    async def learn(self, who: str) -> Record:
+        """Adds what the run's recordings teach to the baselines in force, with no draft."""
+
 
 class Archive(Protocol):
     """The run files of the data folder.

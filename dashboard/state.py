@@ -20,7 +20,9 @@ def state_record(service: Service, view: View, columns: Integers | None) -> Reco
         verdict = Verdict("incomplete", view.fault, ())
     else:
         verdict = decide(assessment, None if columns is None else MOST_REASONS)
-    passing = assessment.gating & assessment.channels.outcome.passed
+    passing = (
+        assessment.gating & assessment.channels.outcome.passed & ~assessment.failing_channels()
+    )
     return assessment_record(assessment, verdict, columns) | {
         "gating": {"count": int(assessment.gating.sum()), "passing": int(passing.sum())},
         "advice": [advice_record(each) for each in service.station.advice()],

@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from acquisition.framer import SourceState
 from acquisition.frames import Flags, Floats
@@ -61,3 +64,12 @@ class Assessment:
         if self.cell.engine is None:
             return found.applies
         return found.applies & (self.engine.is_steady[..., None] | found.in_any_phase)
+
+    def failing_channels(self) -> Flags:
+        """Those that any check finds at fault, among the subjects that count."""
+        failing = np.zeros(len(self.cell.channels), np.bool_)
+        for check, found in self.findings.items():
+            if check.subject_kind == "channel" and found.outcome.failed.any():
+                names = set(compress(check.subjects, self.counts(found) & found.outcome.failed))
+                failing |= [channel.name in names for channel in self.cell.channels]
+        return failing

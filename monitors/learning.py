@@ -180,7 +180,7 @@ def _faults(cell: Cell, windows: Sequence[Candidate], accepted: Sequence[str]) -
         return np.array([getattr(window, field) for window in windows])
 
     def wholly_if(share: float, fails: Flags) -> Flags:
-        """A fault near its limit passes now and then, and must not be learned from those windows."""
+        """A fault near its limit passes now and then, and must not be learned even then."""
         is_faulty: Flags = fails.sum(axis=0) >= share * known.sum(axis=0)
         return known & is_faulty
 

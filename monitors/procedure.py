@@ -7,6 +7,7 @@ from config.catalogue import Phrase, say
 from config.cell import Cell
 from monitors.inputs import (
     AbortRecording,
+    AcceptProfile,
     Acknowledge,
     ChangeLimits,
     Command,
@@ -21,6 +22,7 @@ from monitors.inputs import (
     StartRecording,
     TermsCommand,
     Unshelve,
+    WithdrawProfile,
 )
 from monitors.monitor import Snapshot
 
@@ -97,6 +99,10 @@ def _vet_terms(snapshot: Snapshot, command: TermsCommand) -> None:
             _vet_exclusion(cell, channel)
         case RestoreProbe(channel):
             _require("exclusion", channel, terms.exclusions)
+        case AcceptProfile(parameter):
+            _require("rake", parameter, (p.name for p in cell.parameters if len(p.columns) > 1))
+        case WithdrawProfile(parameter):
+            _require("profile", parameter, (each.parameter for each in terms.profiles_in_force))
 
 
 def _vet_keeping(snapshot: Snapshot) -> None:

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from monitors.assessment import Assessment
-from monitors.inputs import ExcludeProbe, LimitChange, LimitKind
+from monitors.inputs import AcceptProfile, ExcludeProbe, LimitChange, LimitKind
 from monitors.judge import Judge
 from monitors.metrology.falsealarms import significant_ratio
 from monitors.procedure import RefusedError, UnknownError
 from monitors.quality import ACCEPTABLE_CHANCE, over_fellows
+from monitors.rakes import places_in_rake
 from monitors.records import Record, numbers
 from monitors.terms import limits_of
 
@@ -89,3 +90,15 @@ def exclusion_effect(judge: Judge, channel: str) -> Record:
             for name, (old, new) in zip(before.results.names, values, strict=True)
         },
     }
+
+
+def present_profile(now: Assessment, parameter: str, reason: str) -> AcceptProfile:
+    """The command that takes the differences between a parameter's probes as they are now."""
+    columns = [c for each in now.cell.parameters if each.name == parameter for c in each.columns]
+    has_readings = (now.channels.enough & ~now.channels.frozen)[columns].all()
+    if not (now.extent.is_full and now.engine.is_steady and has_readings):
+        raise RefusedError("profile_not_steady")
+    places = places_in_rake(now.cell, now.channels.mean)
+    by_name = {now.cell.channels[column].name: float(places[column]) for column in columns}
+    (speed,) = numbers(np.array([now.speed]))
+    return AcceptProfile(parameter, now.terms.point, speed, by_name, reason)

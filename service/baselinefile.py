@@ -42,7 +42,7 @@ _FIGURES = _Entry.__struct_fields__[1:]  # each is a field of Baseline too
 
 
 class _Learned(msgspec.Struct):
-    """Each window has `frames` frames, and lists its figures in the order of the file's channels."""
+    """Each window has `frames` frames, with figures in the order of the file's channels."""
 
     frames: int
     speed_channel: str | None

@@ -120,7 +120,7 @@ class Throttle(Fault):
 
 @dataclass(frozen=True, kw_only=True)
 class ThrottleLine(Fault):
-    """Holds each of `powers` for `hold` seconds, the first `move` of them spent in getting there."""
+    """Holds each of `powers` for `hold` seconds, and takes the first `move` to get there."""
 
     powers: Sequence[float]
     hold: float

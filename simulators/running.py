@@ -80,7 +80,7 @@ class RunningEngine:
         return shares
 
     def readings(self, power: Floats, columns: list[int]) -> Floats:
-        """Three tables: the readings, and their slopes with the inlet's pressure and temperature."""
+        """Three tables: the readings, and their slopes with inlet pressure and temperature."""
         position = np.clip(power * _STEPS, 0, len(_POWERS) - 1.001)
         below, table = position.astype(np.int64), self._table[..., columns]
         between = table[below] + (table[below + 1] - table[below]) * (position % 1)[:, None, None]

@@ -43,7 +43,8 @@ export function toPlace(figure, scale) {
  */
 export function against(figure, limit) {
   if (figure === null) return DASH;
-  if (figure >= 100) return figure >= 1000 ? ">999" : fixed(figure, 0);
+  if (figure >= 1000 && (limit ?? 0) < 100) return ">999";
+  if (figure >= 100) return fixed(figure, 0);
   const decimals = limit !== null && limit < 0.1 ? 4 : 2;
   const over = limit !== null && figure > limit && Number(figure.toFixed(decimals)) <= limit;
   return fixed(over ? Math.ceil(figure * 10 ** decimals) / 10 ** decimals : figure, decimals);

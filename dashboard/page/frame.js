@@ -6,7 +6,7 @@ import { showDialog } from "./dialog.js";
 import { byId, h, render, setText } from "./dom.js";
 import { showFaults } from "./faults.js";
 import { DASH, duration, timeZone } from "./format.js";
-import { runningRecording } from "./lookup.js";
+import { needsBaseline, runningRecording } from "./lookup.js";
 import { language, listOf, t } from "./text.js";
 import { field, onClick } from "./widgets.js";
 
@@ -52,7 +52,7 @@ export function showFrame(cell, state) {
   setBadge("live-badge", state.alarms.filter((alarm) => alarm.state === "unacknowledged").length);
   setBadge(
     "baseline-badge",
-    state.baseline === null || state.baseline_draft?.state === "ready" ? 1 : 0,
+    needsBaseline(state) || state.baseline_draft?.state === "ready" ? 1 : 0,
     "!",
   );
   setBadge("sources-badge", troubled.length + failing.length);
@@ -91,7 +91,7 @@ export function choosePoint(point) {
  */
 function showFooter(
   cell,
-  { window, baseline, run, amendments, exclusions, notifications, replay },
+  { window, baseline, run, amendments, exclusions, profiles, notifications, replay },
 ) {
   const filled = Math.floor(window.frames / cell.frame_rate);
   const status = { filled, seconds: cell.window_seconds, rate: cell.frame_rate, run: run.file };
@@ -116,6 +116,8 @@ function showFooter(
     amendments.length > 0 && t("limits_changed"),
     exclusions.length > 0 &&
       t("excluded_probes", { names: listOf(exclusions.map((each) => each.channel)) }),
+    profiles.length > 0 &&
+      t("accepted_profiles", { names: listOf(profiles.map((each) => each.parameter)) }),
   ];
   render(byId("notices"), notices, () => notices.map((notice) => notice && h("b", "chip", notice)));
 }

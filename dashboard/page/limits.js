@@ -97,7 +97,7 @@ export function restoreLimits() {
 export function describeAmendment({ basis, changes, agreed_by, reason }) {
   const moves = changes.map(({ kind, subject, old, new: now }) => {
     const unit = kind === "result" || kind === "steadiness" ? " %" : "";
-    return `${subject}${kind === "alpha" ? " α" : ""} ${significant(old, 5)} → ${significant(now, 5)}${unit}`;
+    return `${kind === "drift" ? t("drift_of", { name: subject }) : subject}${kind === "alpha" ? " α" : ""} ${significant(old, 5)} → ${significant(now, 5)}${unit}`;
   });
   return t(`amended_by_${basis}`, { changes: listOf(moves), names: listOf(agreed_by), reason });
 }
@@ -121,7 +121,9 @@ function limitInput(name, limit) {
  * @param {State} state
  */
 function limitLabel(kind, name, state) {
-  const unit = (kind === "watch" ? state.watches : state.results)[name]?.unit ?? "";
+  const owners =
+    { watch: state.watches, deviation: state.steadiness }[String(kind)] ?? state.results;
+  const unit = owners[name]?.unit ?? "";
   return t(`limit_${kind}`, { unit: unitSymbol(unit) });
 }
 
@@ -134,9 +136,14 @@ function limitLabel(kind, name, state) {
  */
 function needed(kind, name, limit, state) {
   if (kind === "steadiness") return state.steadiness[name]?.deviation_pct ?? null;
+  if (kind === "deviation") return state.steadiness[name]?.deviation ?? null;
+  if (kind === "drift") {
+    const { drift, drift_limit } = state.steadiness[name] ?? {};
+    return drift && drift_limit ? (Math.abs(drift) / drift_limit) * limit : null;
+  }
   if (kind === "alpha") {
-    const { s, s_limit } = state.channels[name] ?? {};
-    return s && s_limit ? Math.max(0, (s / s_limit) * (1 + limit) - 1) : null;
+    const ratio = state.channels[name]?.ratio;
+    return ratio ? Math.max(0, ratio * (1 + limit) - 1) : null;
   }
   const ratio = (kind === "watch" ? state.watches : state.results)[name]?.ratio ?? null;
   return ratio && ratio * limit;

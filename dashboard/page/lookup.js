@@ -19,3 +19,11 @@ export function excludedChannels({ exclusions }) {
 export function runningRecording({ recording }) {
   return recording?.ending === null ? recording : null;
 }
+
+/**
+ * The running rule can do without one.
+ * @param {State} state
+ */
+export function needsBaseline({ baseline, rule }) {
+  return baseline === null && rule !== "running";
+}

@@ -1,4 +1,4 @@
-// Excluding a faulty probe, and taking it back.
+// Excluding a faulty probe or accepting a rake's profile, and taking either back.
 
 /** @import {ExclusionEffect} from "./types.js" */
 import { get, post } from "./api.js";
@@ -19,6 +19,28 @@ export function restoreProbe(channel) {
   showDialog(t("restore_named", { name: channel }), [reason.element], {
     label: t("restore"),
     work: () => post("/probes/restore", { channel, reason: reason.value() }),
+  });
+}
+
+/**
+ * @param {string} parameter
+ * @param {string} shifts what the probe that stands off does to the results
+ */
+export function acceptProfile(parameter, shifts) {
+  const reason = reasonField();
+  const content = [h("p", {}, shifts), h("p", "note", t("accept_profile_note")), reason.element];
+  showDialog(t("accept_profile_of", { name: parameter }), content, {
+    label: t("accept"),
+    work: () => post("/profiles/accept", { parameter, reason: reason.value() }),
+  });
+}
+
+/** @param {string} parameter */
+export function withdrawProfile(parameter) {
+  const reason = reasonField(false);
+  showDialog(t("withdraw_profile_of", { name: parameter }), [reason.element], {
+    label: t("withdraw"),
+    work: () => post("/profiles/withdraw", { parameter, reason: reason.value() }),
   });
 }
 

@@ -4,7 +4,7 @@
 import { post } from "./api.js";
 import { byId, setText } from "./dom.js";
 import { widenLimits } from "./limits.js";
-import { runningRecording } from "./lookup.js";
+import { needsBaseline, runningRecording } from "./lookup.js";
 import { t } from "./text.js";
 import { onClick } from "./widgets.js";
 
@@ -34,8 +34,8 @@ export function showRecorder(cell, state) {
   if (record.hidden !== (running !== null)) swappedAt = performance.now();
   abort.disabled = performance.now() - swappedAt < SETTLING_MS;
   record.hidden = running !== null;
-  record.disabled = abort.disabled || state.baseline === null;
-  keep.disabled = !state.may_keep || state.baseline === null;
+  record.disabled = abort.disabled || needsBaseline(state);
+  keep.disabled = !state.may_keep || needsBaseline(state);
   byId("progress").hidden = abort.hidden = running === null;
   if (running) {
     const done = Math.floor(running.frames / cell.frame_rate);
@@ -52,19 +52,19 @@ export function showRecorder(cell, state) {
  * Only a result at this point is shown: another's green must not be taken for this one's.
  * @param {State} state
  */
-function showLast({ recording, point, baseline }) {
+function showLast(state) {
+  const { recording, point } = state;
   const element = byId("last-recording");
   const [, word, why] = element.children;
   const last = recording?.ending && recording.point === point ? recording : null;
   const verdict = last && (last.verdict ?? "unsaved");
-  const hint =
-    baseline === null
-      ? t("needs_baseline")
-      : recording?.ending === null
-        ? t("hold_steady")
-        : t("no_attempt");
+  const hint = needsBaseline(state)
+    ? t("needs_baseline")
+    : recording?.ending === null
+      ? t("hold_steady")
+      : t("no_attempt");
   element.dataset.verdict = verdict === "unsaved" ? "incomplete" : (verdict ?? "");
-  element.setAttribute("href", last || baseline !== null ? "#points" : "#baseline");
+  element.setAttribute("href", last || !needsBaseline(state) ? "#points" : "#baseline");
   if (word)
     setText(
       word,

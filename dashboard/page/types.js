@@ -9,12 +9,12 @@
 /**
  * @typedef {object} Finding
  * @property {string} check
- * @property {TrendKind | "source" | "storage"} subject_kind
+ * @property {string} subject_kind
  * @property {string} subject
  * @property {string} message
  */
 
-/** @typedef {{subject_kind: string, subject: string, message: string, detail: string | null}} Advice */
+/** @typedef {{subject_kind: string, subject: string, kind: string, shared_by: string[], message: string, detail: string | null}} Advice */
 /** @typedef {Signed & {reason: string, until: number}} Shelving */
 /** @typedef {Finding & {id: number, state: string, raised: Figure, group: number, sounding: boolean, shelving: Shelving | null}} Alarm */
 /** @typedef {Alarm & {step: string, when: number, who: string | null}} AlarmStep */
@@ -24,6 +24,8 @@
  * @property {Figure} mean
  * @property {Figure} s
  * @property {Figure} s_limit
+ * @property {Figure} [ratio] a recording of format 1 has neither this nor a reference
+ * @property {string | null} [reference]
  * @property {boolean} frozen
  * @property {boolean} gating
  * @property {{rejected: boolean} | null} outlier
@@ -47,32 +49,40 @@
 
 /** @typedef {{kind: string, unit: string, figure: Figure, limit: Figure, ratio: Figure, ok: boolean | null, applies: boolean}} WatchCheck */
 
+/** @typedef {{label: string, unit: string, figure: Figure, limit: Figure, ratio: Figure, ok: boolean | null}} Subject */
+/** @typedef {{title: string, subject_kind: string, subjects: Record<string, Subject>}} OtherCheck */
+/** @typedef {{unit: string, is_percent: boolean, deviation_pct: Figure, limit_pct: Figure, deviation: Figure, limit: Figure, drift: Figure, drift_limit: Figure, ok: boolean | null}} SteadinessCheck */
+
 /**
  * @typedef {object} Judgement the verdict record
  * @property {Word} verdict
  * @property {string} headline
  * @property {Finding[]} reasons
  * @property {boolean} provisional
+ * @property {string | null} [phase]
+ * @property {string} rule
  * @property {"handbook" | "gum"} gate
  * @property {string | null} point
  * @property {string | null} baseline
  * @property {{frames: number, length: number, end: Figure}} window
  * @property {Record<string, ChannelCheck>} channels
- * @property {Record<string, {deviation_pct: Figure, limit_pct: number, ok: boolean | null}>} steadiness
+ * @property {Record<string, SteadinessCheck>} steadiness
  * @property {Record<string, WatchCheck>} watches
  * @property {Record<string, ResultCheck>} results
+ * @property {Record<string, OtherCheck>} [checks]
  */
 
-/** @typedef {"alpha" | "steadiness" | "watch" | "result" | "absolute"} LimitKind */
+/** @typedef {"alpha" | "steadiness" | "watch" | "result" | "absolute" | "deviation" | "drift"} LimitKind */
 /** @typedef {Record<LimitKind, Record<string, number>>} Limits */
 /** @typedef {{kind: LimitKind, subject: string, old: number, new: number}} LimitChange */
 /** @typedef {Signed & {basis: string, changes: LimitChange[], agreed_by: string[], reason: string}} Amendment */
 
 /**
  * @typedef {object} Terms
- * @property {(Signed & {point: string | null, baseline: string, frames: number})[]} baselines
+ * @property {(Signed & {point: string | null, baseline: string, frames: number, learned: number})[]} baselines
  * @property {Amendment[]} amendments
  * @property {(Signed & {channel: string, reason: string, shift: Figure})[]} exclusions
+ * @property {(Signed & {parameter: string, reason: string})[]} profiles
  */
 
 /**
@@ -144,7 +154,7 @@
 
 /** @typedef {{times: number[], values: Figure[], check_times: number[], figures: Figure[], limits: Figure[]}} Trend */
 /** @typedef {Record<string, any> & Signed & {type: string}} LogEntry */
-/** @typedef {{file: string, error: string | null, origin: string, point: string | null, frames: number}} BaselineFile */
+/** @typedef {{file: string, error: string | null, origin: string, point: string | null, frames: number, learned: number}} BaselineFile */
 /** @typedef {{id: string, point: string | null, channels: {name: string, ratio: number, old: number, new: number, suspect: boolean}[]}} Suggestion */
 
 /**

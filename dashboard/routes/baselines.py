@@ -72,6 +72,12 @@ async def upload(
     return await draft(call)
 
 
+@router.post("/learn")
+async def learn(call: Call) -> Response:
+    """Learn each channel's running scatter from this run's recordings, and put it in force."""
+    return call.reply(await call.service.baselines.learn(call.who))
+
+
 @router.get("/draft")
 async def draft(call: Call) -> Response:
     """The draft's quality: its faulty channels, the chance of a false alarm, and the remedy."""

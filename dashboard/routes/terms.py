@@ -17,10 +17,11 @@ from monitors.inputs import (
     RestoreLimits,
     RestoreProbe,
     SelectPoint,
+    WithdrawProfile,
 )
 from monitors.journal import limits_record, terms_record
 from monitors.procedure import RefusedError, UnknownError, vet
-from monitors.proposals import exclusion_effect, suggest_alpha, widened
+from monitors.proposals import exclusion_effect, present_profile, suggest_alpha, widened
 from monitors.records import Record
 
 router = APIRouter(tags=["terms"])
@@ -56,6 +57,16 @@ class Exclusion(Body):
 
 class Restoral(Body):
     channel: Name
+    reason: Reason | None = None
+
+
+class Profile(Body):
+    parameter: Name
+    reason: Reason
+
+
+class ProfileWithdrawal(Body):
+    parameter: Name
     reason: Reason | None = None
 
 
@@ -140,6 +151,19 @@ async def exclude(call: Call, body: Exclusion) -> Response:
 async def restore_probe(call: Call, body: Restoral) -> Response:
     """Take an excluded probe back."""
     return await _terms_after(call, RestoreProbe(body.channel, body.reason or ""))
+
+
+@router.post("/profiles/accept")
+async def accept_profile(call: Call, body: Profile) -> Response:
+    """Take the present differences between a parameter's probes as the flow's own."""
+    command = present_profile(call.snapshot.assessment, body.parameter, body.reason)
+    return await _terms_after(call, command)
+
+
+@router.post("/profiles/withdraw")
+async def withdraw_profile(call: Call, body: ProfileWithdrawal) -> Response:
+    """Withdraw the profiles that were accepted for a parameter at the current point."""
+    return await _terms_after(call, WithdrawProfile(body.parameter, body.reason or ""))
 
 
 def _effect_of_excluding(call: Call, channel: str) -> Record:

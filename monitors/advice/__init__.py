@@ -1,10 +1,10 @@
-"""What to do about a window that does not pass."""
-
-from itertools import chain, islice
+"""What to do about a window that does not pass, or about a probe that disagrees with its mates."""
 
 from monitors.advice.advice import Advice, advice_record, columns_of
 from monitors.advice.data import advise_on_data, advise_on_frozen
 from monitors.advice.disturbances import advise_on_disturbances
+from monitors.advice.engine import advise_on_condition, advise_on_engine
+from monitors.advice.rakes import advise_on_rakes, compare_rakes
 from monitors.advice.results import advise_on_results
 from monitors.advice.watches import advise_on_watches
 from monitors.assessment import Assessment
@@ -24,12 +24,27 @@ def advise(
     `window` is the one that was assessed. Give `verdict` if it was foreseen, or is at hand.
     """
     reasons = (verdict or decide(assessment)).reasons
-    disturbances = list(advise_on_disturbances(assessment, window, reasons))
-    pieces = chain(
-        advise_on_frozen(assessment, window, columns_of(assessment, reasons, "frozen")),
-        disturbances,
-        advise_on_watches(assessment, reasons),
-        advise_on_results(assessment, reasons, disturbances),
-        advise_on_data(assessment, window, reasons),
-    )
-    return tuple(islice(pieces, _MOST))
+    rakes = list(advise_on_rakes(assessment, compare_rakes(assessment, window)))
+    offsets = {name for advice in rakes for name in (advice.subject, *advice.shared_by)}
+    is_running_rule = assessment.cell.level1.rule == "running"
+    unexplained = [r for r in reasons if not (is_running_rule and r.subject in offsets)]
+    disturbances = list(advise_on_disturbances(assessment, window, unexplained))
+    pieces = [
+        *advise_on_frozen(assessment, window, columns_of(assessment, reasons, "frozen")),
+        *disturbances,
+        *advise_on_watches(assessment, reasons),
+        *advise_on_condition(reasons),
+        *advise_on_results(assessment, reasons, disturbances),
+        *advise_on_data(assessment, window, reasons),
+        *advise_on_engine(assessment, reasons),
+    ]
+    named = {name for advice in pieces for name in (advice.subject, *advice.shared_by)}
+    pieces += [advice for advice in rakes if is_running_rule or advice.subject not in named]
+    if reasons and reasons[0].check in ("engine", "rake"):
+        subject = reasons[0].subject_kind, reasons[0].subject
+        pieces.sort(key=lambda advice: not _is_about(advice, *subject))
+    return tuple(pieces[:_MOST])
+
+
+def _is_about(advice: Advice, kind: str, name: str) -> bool:
+    return advice.subject_kind == kind and name in (advice.subject, *advice.shared_by)

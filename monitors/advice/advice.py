@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from config.catalogue import join, say
 from monitors.assessment import Assessment
@@ -15,7 +15,8 @@ Kind = (
     Look
     | Literal["frozen", "watch", "offset", "bias", "error_limit", "undefined", "extrapolated"]
     | Literal["waiting", "silent", "clock", "valve", "lost_samples", "no_readings"]
-    | Literal["filling", "no_baseline"]
+    | Literal["filling", "no_baseline", "no_reference", "condition"]
+    | Literal["stopped", "moving", "settling", "hunting"]
 )
 Culprit = Literal["probe", "source", "plant", "unclear"]
 Remedy = Literal["matched_range", "parallel_meters", "segments", "preload", "nearby_reference"]
@@ -23,12 +24,21 @@ Remedy = Literal["matched_range", "parallel_meters", "segments", "preload", "nea
 _MOST_NAMED = 50
 
 
+class Shift(NamedTuple):
+    """How a result would change without a probe: in its own unit, and in its `error_limits`."""
+
+    result: str
+    change: float
+    error_limits: float
+
+
 @dataclass(frozen=True, slots=True)
 class Advice:
     """`message` is short enough for the banner, and `detail` adds to it.
 
     `shared_by` names the others with the same cause, worst first. `frequency` is in Hz, and
-    `clears_in` in seconds. `shares` ranks the parameters behind a result.
+    `clears_in` in seconds. `shares` ranks the parameters behind a result, and `shifts` the
+    results that a probe's offset moves.
     """
 
     subject_kind: str
@@ -42,6 +52,7 @@ class Advice:
     clears_in: float | None = None
     shares: tuple[tuple[str, float], ...] = ()
     remedy: Remedy | None = None
+    shifts: tuple[Shift, ...] = ()
 
 
 def advice_record(advice: Advice) -> Record:
@@ -49,6 +60,7 @@ def advice_record(advice: Advice) -> Record:
         "shared_by": list(advice.shared_by[:_MOST_NAMED]),
         "shared_count": len(advice.shared_by),
         "shares": [{"parameter": name, "share": share} for name, share in advice.shares],
+        "shifts": [shift._asdict() for shift in advice.shifts],
     }
 
 

@@ -20,6 +20,7 @@ from monitors.advice.advice import (
 )
 from monitors.advice.fits import running
 from monitors.assessment import Assessment
+from monitors.learned import FEWEST_WINDOWS
 from monitors.stuck import long_run
 from monitors.subjects import Finding
 from monitors.window import Window
@@ -49,7 +50,14 @@ def advise_on_data(
     yield from _sources(assessment, troubled)
 
     unjudged = columns_of(assessment, reasons, "data")
-    if bare := [c for c in unjudged if assessment.gating[c] and np.isnan(checks.s0[c])]:
+    if assessment.cell.level1.rule == "running":
+        if names := _names(assessment.cell, [c for c in unjudged if checks.enough[c]]):
+            name, *others = names
+            message = say("advice.no_reference", count=FEWEST_WINDOWS)
+            yield Advice(
+                "channel", name, "no_reference", "unclear", message, also(others), tuple(others)
+            )
+    elif bare := [c for c in unjudged if assessment.gating[c] and np.isnan(checks.s0[c])]:
         name, *others = _names(assessment.cell, bare)
         detail = also([name, *others]) if assessment.baseline and others else None
         message = say("advice.no_channel_baseline" if assessment.baseline else "advice.no_baseline")

@@ -58,8 +58,9 @@ def advise_on_disturbances(
 
 def _suspects(assessment: Assessment, reasons: Sequence[Finding]) -> Iterator[_Suspect]:
     cell = assessment.cell
-    for column in columns_of(assessment, reasons, "level1"):
-        yield _Suspect("channel", cell.channels[column].name, column)
+    for check in ("rake", "level1"):
+        for column in columns_of(assessment, reasons, check):
+            yield _Suspect("channel", cell.channels[column].name, column)
     unsteady = subjects_of(reasons, "steadiness", "steadiness")
     for entry in (each for each in cell.steadiness if each.name in unsteady):
         factors = [cell.channels[column].unit.factor for column in entry.columns]

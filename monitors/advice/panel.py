@@ -33,7 +33,7 @@ class Panel:
         values -= checks.mean[self.columns]
         self._present: Flags = ~np.isnan(values)
         values[~self._present] = 0
-        scale = checks.usual[self.columns]
+        scale = _usual_scatter(assessment)[self.columns]
         unscaled = ~(scale > 0)
         scale[unscaled] = _own_scatter(values[:, unscaled])
         values /= scale
@@ -59,6 +59,16 @@ class Panel:
         known = ~self._failing
         known[self.columns] = True
         return shape, Evidence(proof, hint, known & self._usable & ~self._frozen)
+
+
+def _usual_scatter(assessment: Assessment) -> Floats:
+    """Where a reference does not say what is usual, a probe's mates may."""
+    usual, rakes = assessment.channels.usual.copy(), assessment.rakes
+    if rakes is not None:
+        is_odd = np.isnan(usual[rakes.columns]) & (rakes.swing > rakes.scatter_limit / 2)
+        odd = rakes.columns[is_odd]
+        usual[odd] = assessment.channels.s[odd] / rakes.swing[is_odd]
+    return usual
 
 
 def _own_scatter(values: Floats) -> Floats:

@@ -50,6 +50,9 @@ class ScatterCheck(_ChannelCheck):
             return say("verdict.scatter_from_nothing", name=name)
         if now.cell.level1.rule != "running":
             return say("verdict.scatter", name=name, ratio=above(ratio, 1))
+        if now.channels.s[row] <= now.channels.s_limit[row]:
+            return say("verdict.scatter_fast", name=name, ratio=above(ratio, 1))
+        ratio = now.channels.s[row] / now.channels.s_limit[row]
         reference = REFERENCES[now.channels.reference[row]]
         return say(f"verdict.scatter_{reference}", name=name, ratio=above(ratio, 1))
 

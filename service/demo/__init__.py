@@ -11,9 +11,9 @@ from pathlib import Path
 from config.cell import Cell
 from config.load import EXAMPLES, load_cell, parse_cell
 from config.text import TextFile
-from monitors.baseline import BaselineRecorder
-from monitors.inputs import SelectPoint, SetBaseline
+from monitors.inputs import Command, SelectPoint, SetBaseline
 from service.demo.broker import local_broker
+from service.demo.earlier import earlier_baseline
 from service.demo.tour import Tour
 from service.lifetime import run_until_stopped
 from service.live.serve import serving
@@ -25,10 +25,8 @@ from simulators.publish import Publisher, publishing
 from simulators.rig import Rig
 
 POINT = "cruise"
-# Level 1 fails 3 % of healthy windows by chance. With this seed none comes before the first fault.
 SEED = 11
-# In simulated seconds. The lead-in is for the sockets to connect.
-LEAD_IN, PRELOAD = 10, 300
+LEAD_IN = 10  # simulated seconds, for the sockets to connect
 _BURST = 10
 
 
@@ -47,14 +45,19 @@ async def _demo(web: Web, data: Path, over_mqtt: bool) -> None:
             urls = [f"tcp://{LOOPBACK}:{each}" for each in ports]
         cell = _readdress(example, urls)
         publisher = await stack.enter_async_context(publishing(cell))
+        opening: list[Command] = [
+            SelectPoint(POINT),
+            SetBaseline(earlier_baseline(cell, POINT, SEED)),
+        ]
         # It starts in the past, so that it has caught up with the wall clock when it slows down.
-        running = LEAD_IN + PRELOAD + cell.window.seconds
+        running = LEAD_IN + cell.window.seconds
         rig = Rig(cell, cell.point(POINT), seed=SEED, epoch=round(time.time() - running))
         tour = Tour(rig, start=running)
         station = await stack.enter_async_context(
-            serving(cell, web, data, lambda: [SelectPoint(POINT)], new_run=True, faults=tour)
+            serving(cell, web, data, lambda: opening, new_run=True, faults=tour)
         )
-        await _preload(rig, publisher, station)
+        while rig.time < LEAD_IN and not all(each.live for each in station.view().sources.values()):
+            await play(rig, publisher, rig.time + 0.1)
         await _hurry(rig, publisher, station, running)
         await asyncio.gather(play(rig, publisher, math.inf), _guide(tour, station))
 
@@ -63,22 +66,6 @@ async def _guide(tour: Tour, station: Station) -> None:
     while True:
         tour.step(station.judge.terms.point)
         await station.wait_beyond(station.revision)
-
-
-async def _preload(rig: Rig, publisher: Publisher, station: Station) -> None:
-    """Record the baseline from the frames that arrive, as a director would."""
-    while rig.time < LEAD_IN and not all(each.live for each in station.view().sources.values()):
-        await play(rig, publisher, rig.time + 0.1)
-    recorder = BaselineRecorder(len(rig.cell.channels))
-    first, stop = (
-        round((rig.epoch + seconds) * rig.cell.window.frame_rate)
-        for seconds in (LEAD_IN - 1, LEAD_IN - 1 + PRELOAD)
-    )
-    station.frame_takers.append(lambda frames: recorder.add(frames.between(first, stop)))
-    await _hurry(rig, publisher, station, LEAD_IN + PRELOAD)
-    station.frame_takers.pop()
-    station.apply(SelectPoint(POINT), "demo")  # so that no window is judged against itself
-    station.apply(SetBaseline(recorder.finish("simulated preload", rig.cell.parameters)), "demo")
 
 
 async def _hurry(rig: Rig, publisher: Publisher, station: Station, until: float) -> None:

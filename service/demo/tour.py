@@ -12,20 +12,21 @@ from simulators.scenarios import SCENARIOS, make_fault
 # In simulated seconds.
 FIRST_CALM = 20
 _CALM = 80  # a window for the fault to leave, and then some time valid
-# A scenario and how long it lasts. Frozen and low-power have to fill a window.
+# A scenario and how long it lasts. Those that change only a level have to fill a window.
 TOUR = (
     ("noisy-probe", 25),
     ("dead-source", 15),
-    ("speed-drift", 35),
+    ("throttle-move", 100),
+    ("offset-probe", 80),
     ("inlet-oscillation", 15),
     ("open-thermocouple", 20),
     ("fuel-meter-noise", 20),
+    ("hunting-engine", 150),
     ("leaking-line", 35),
     ("scanner-out-of-run", 15),
     ("frozen-channel", 80),
     ("lost-messages", 40),
-    ("throttle-move", 20),
-    ("low-power", 90),
+    ("off-condition", 80),
 )
 _HEALTHY = ("steady", "preload")
 

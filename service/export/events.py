@@ -10,7 +10,7 @@ from monitors.records import Record
 from service.export.columns import COUNT, FLAG, NUMBER, TEXT, UTC
 from service.export.files import Export
 from service.export.scope import Scope
-from service.export.statistics import FIGURES, SUBJECT
+from service.export.statistics import FIGURES, RUNNING, SUBJECT, steadiness_unit
 from service.runfile.attempts import Attempt, attempts, frame_time_at
 
 _RECORDINGS = pa.schema(
@@ -18,6 +18,7 @@ _RECORDINGS = pa.schema(
     | {"start": NUMBER, "end": NUMBER, "utc": UTC, **SUBJECT, **FIGURES}
     | dict.fromkeys(("dof", "U_ADD", "U_RSS", "U95"), NUMBER)
     | {"taken": TEXT, "ending": TEXT, "amended": FLAG, "who": TEXT, "headline": TEXT}
+    | RUNNING
 )
 _ALARMS = pa.schema(
     {"time": NUMBER, "utc": UTC, "alarm": COUNT, "group": COUNT}
@@ -32,6 +33,7 @@ _KINDS = {
     "result": "results",
 }
 _COLUMN_OF = {"s": "S", "s0": "S0", "s_limit": "limit", "figure": "value", "ok": "pass"}
+_COLUMN_OF |= {"s_fast": "S_fast", "s_fast_limit": "fast_limit"}
 _BATCH_ROWS = 10_000
 
 
@@ -50,13 +52,24 @@ def _recording_rows(attempt: Attempt, scope: Scope) -> Iterator[Record]:
     shared = recording_record(recording) | {"recording": recording.id, "utc": _ms(recording.end)}
     if not attempt.detail:
         yield shared
-    units = {channel.name: channel.unit.text for channel in scope.cell.channels}
-    for kind, part in _KINDS.items():
-        for name, entry in attempt.part(part).items():
+    shared["phase"] = attempt.detail.get("phase")
+    units = {("channel", each.name): each.unit.text for each in scope.cell.channels}
+    units |= {("steadiness", each.name): steadiness_unit(each) for each in scope.cell.steadiness}
+    parts = [(kind, attempt.part(part)) for kind, part in _KINDS.items()]
+    parts += [(name, check["subjects"]) for name, check in attempt.part("checks").items()]
+    for kind, entries in parts:
+        for name, entry in entries.items():
             if scope.has_name(name):
-                unit = units[name] if kind == "channel" else entry.get("unit", "")
                 row = {_COLUMN_OF.get(field, field): figure for field, figure in entry.items()}
-                row |= {"kind": kind, "name": name, "unit": unit}
+                row |= {
+                    "kind": kind,
+                    "name": name,
+                    "unit": units.get((kind, name), row.get("unit", "")),
+                }
+                if entry.get("is_percent"):  # as in the statistics
+                    row |= {"deviation": None, "limit": None}
+                if entry.get("drift_limit") is None:
+                    row["drift"] = None
                 yield row | {"U95": entry.get("gum", {}).get("U95")} | shared
 
 

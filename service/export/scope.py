@@ -9,6 +9,7 @@ from config.cell import Cell
 from config.channel import Channel
 from config.errors import InputError, unknown
 from config.exporting import Selection
+from monitors.checks import checks_of
 from monitors.inputs import Input
 from service.datafiles.span import Span
 from service.runfile import StoredRun
@@ -66,4 +67,5 @@ class Scope:
 
 def _names_in(cell: Cell) -> list[str]:
     parts = (cell.channels, cell.parameters, cell.results, cell.steadiness, cell.watches)
-    return list(dict.fromkeys(each.name for part in (*parts, cell.sources) for each in part))
+    names = [each.name for part in (*parts, cell.sources) for each in part]
+    return list(dict.fromkeys([*names, *(name for c in checks_of(cell) for name in c.subjects)]))

@@ -10,9 +10,12 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from acquisition.frames import Floats, Integers, as_run
-from config.cell import Cell
+from config.cell import Cell, Steadiness
 from monitors.assessment import Assessment
+from monitors.checks import checks_of
 from monitors.outcome import Outcome
+from monitors.phase import PHASES
+from monitors.references import NO_REFERENCE, REFERENCES
 from monitors.sweep import batch_length, windows_every
 from monitors.verdict import WORDS, grade_of
 from service.export.columns import (
@@ -35,21 +38,26 @@ FIGURES = {
     **dict.fromkeys(("error_limit", "error_limit_pct", "deviation_pct", "limit_pct"), NUMBER),
     "pass": FLAG,
 }
+RUNNING = {
+    **dict.fromkeys(("phase", "reference"), TEXT),
+    **dict.fromkeys(("S_fast", "fast_limit", "deviation", "drift", "drift_limit"), NUMBER),
+}
 SUBJECT = dict.fromkeys(("kind", "name", "unit"), TEXT)
 _STATISTICS = pa.schema(
     {"time": NUMBER, "utc": UTC, "point": TEXT, **SUBJECT, **FIGURES}
-    | {"verdict": TEXT, "U95": NUMBER}
+    | {"verdict": TEXT, "U95": NUMBER, **RUNNING}
 )
 _CHANNELS = pa.schema(map(_STATISTICS.field, ("time", "utc", "name", "unit", "n", "mean", "S")))
 _BATCH_ROWS = 50_000
 
 
 class _Part(NamedTuple):
-    """An entry a window: its last frame, the places of its point and verdict, and its figures."""
+    """For each window: its last frame, the places of its point, verdict and phase, and figures."""
 
     ends: Integers
     points: Integers
     grades: Integers
+    phases: Integers
     figures: Floats
 
 
@@ -69,30 +77,53 @@ def channels_table(scope: Scope) -> Export:
 def _batches(scope: Scope, cell: Cell, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
     subjects = [
         *(("channel", each.name, each.unit.text) for each in cell.channels),
-        *(("steadiness", each.name, "") for each in cell.steadiness),
+        *(("steadiness", each.name, steadiness_unit(each)) for each in cell.steadiness),
         *(("watch", each.name, each.unit.text) for each in cell.watches),
         *(("result", name, unit) for name, unit in cell.result_units.items()),
+        *(
+            (check.name, name, unit)
+            for check in checks_of(cell)
+            if check.table is None
+            for name, unit in zip(check.subjects, check.units, strict=True)
+        ),
     ]
-    chosen = np.flatnonzero([scope.has_name(name) for _, name, _ in subjects])
-    names = [name for name in (*FIGURES, "U95") if name in schema.names]
+    is_wanted = [
+        scope.has_name(name) and (kind == "channel" or "kind" in schema.names)
+        for kind, name, _ in subjects
+    ]
+    chosen = np.flatnonzero(is_wanted)
+    names = [name for name in (*FIGURES, "U95", *RUNNING) if name in set(schema.names) - {"phase"}]
     points = [*cell.points, None]
 
     def part(ends: Integers, stack: Assessment) -> _Part:
         figures = _laid_out(stack, names, (len(ends), len(subjects)))[:, :, as_run(chosen)]
         places = np.full(len(ends), points.index(stack.terms.point))
-        return _Part(ends, places, np.broadcast_to(grade_of(stack), len(ends)), figures)
+        grades, phases = (
+            np.broadcast_to(x, len(ends)) for x in (grade_of(stack), stack.engine.code)
+        )
+        return _Part(ends, places, grades, phases, figures)
 
     windows = windows_every(scope.every, cell, scope.inputs(batch_length(cell)), scope.numbers)
-    for ends, places, grades, figures in _gathered(starmap(part, windows)):
+    for ends, places, grades, phases, figures in _gathered(starmap(part, windows)):
         times = seconds_of(ends, cell.window).repeat(len(chosen))
         batch = {"time": numbers(times), "utc": stamps(times)}
         batch["point"] = texts(points, places.repeat(len(chosen)))
         batch["verdict"] = texts(WORDS, grades.repeat(len(chosen)))
+        batch["phase"] = texts(PHASES, phases.repeat(len(chosen)))
         for name, choices in zip(SUBJECT, zip(*subjects, strict=True), strict=True):
             batch[name] = texts(choices, np.tile(chosen, len(ends)))
         for plane, name in enumerate(names):
-            batch[name] = numbers(figures[:, plane], schema.field(name).type)
+            if name == "reference":
+                codes = np.nan_to_num(figures[:, plane], nan=NO_REFERENCE).astype(np.int64)
+                batch[name] = texts(REFERENCES, codes.ravel())
+            else:
+                batch[name] = numbers(figures[:, plane], schema.field(name).type)
         yield pa.record_batch([batch[name] for name in schema.names], schema=schema)
+
+
+def steadiness_unit(entry: Steadiness) -> str:
+    """Empty if all its figures are in per cent."""
+    return entry.unit.text if entry.drift or not entry.limit.is_percent else ""
 
 
 def _gathered(parts: Iterable[_Part]) -> Iterator[_Part]:
@@ -122,9 +153,18 @@ def _figures(window: Assessment) -> Iterator[tuple[Outcome, dict[str, ArrayLike]
     """For each kind of subject, in the order of the rows."""
     channels, steadiness, results = window.channels, window.steadiness, window.results
     scatter = {"S": channels.s, "S0": channels.s0, "limit": channels.s_limit}
-    yield channels.outcome, {"n": channels.n, "mean": channels.mean, **scatter}
+    scatter |= {"S_fast": channels.s_fast, "fast_limit": channels.s_fast_limit}
+    yield (
+        channels.outcome,
+        {"reference": channels.reference, "n": channels.n, "mean": channels.mean, **scatter},
+    )
     deviation = {"deviation_pct": steadiness.deviation_pct, "limit_pct": steadiness.limit_pct}
-    yield steadiness.outcome, {**deviation}
+    # A figure in the entry's own unit is given only where a limit is.
+    is_absolute = [not entry.limit.is_percent for entry in window.cell.steadiness]
+    absolute = np.where(is_absolute, [steadiness.deviation, steadiness.limit], np.nan)
+    slope = np.where(np.isnan(steadiness.drift_limit), np.nan, steadiness.drift)
+    drift = {"drift": slope, "drift_limit": steadiness.drift_limit}
+    yield steadiness.outcome, {**deviation, **drift, "deviation": absolute[0], "limit": absolute[1]}
     yield window.watches.outcome, {"value": window.watches.figure, "limit": window.watches.limit}
     yield (
         results.outcome,
@@ -141,3 +181,10 @@ def _figures(window: Assessment) -> Iterator[tuple[Outcome, dict[str, ArrayLike]
             "U95": results.figure if results.gated_by_gum else np.nan,
         },
     )
+    for check, found in window.findings.items():
+        if check.table is None:
+            figures, outcome = found.figures(), found.outcome
+            counted = Outcome(
+                outcome.passed & found.applies, outcome.failed & found.applies, outcome.ratio
+            )
+            yield counted, {"value": figures["figure"], "limit": figures["limit"]}

@@ -104,7 +104,7 @@ def _likeness_to_speed(channel: Channel) -> int:
 def _from_speeds(
     channel: Channel, speeds: Floats, rate: float, coverage: float
 ) -> EngineGuess | None:
-    """The narrowest band that finds most of the steady running, and the window to suit its holds."""
+    """The narrowest band that finds most of the steady running, and a window for its holds."""
     windows = [s for s in _WINDOWS if round(s * rate) * coverage / 0.9 >= FEWEST_FRAMES]
     windows = windows or [60 * math.ceil(FEWEST_FRAMES / rate / 60)]
     holds = {band: _holds(speeds, round(windows[-1] * rate), band, coverage) for band in _BANDS}

@@ -19,6 +19,8 @@ from config.errors import InputError
 from config.text import writing
 from monitors.baseline import Baseline, BaselineRecorder
 from monitors.inputs import SetBaseline
+from monitors.learned import FEWEST_WINDOWS
+from monitors.learning import describe_learned, with_learned
 from monitors.procedure import RefusedError, UnknownError, vet
 from monitors.quality import assess_baseline
 from monitors.records import Record
@@ -28,6 +30,7 @@ from service.live.cautions import cautions, provenance
 from service.live.errand import Errands
 from service.live.station import Station
 from service.output import whole_file
+from service.runfile.teaching import learn_from_recordings
 
 _CAPTURED = "live data"
 
@@ -91,6 +94,7 @@ class Baselines:
             frames = max((each.n for each in file.channels.values()), default=0)
             about = {key: getattr(file, key) for key in ("cell", "point", "who", "when")}
             about["origin"] = _spoken(file.origin)
+            about["learned"] = len(file.learned.windows) if file.learned else 0
             found.append({"file": path.name, "error": None, "frames": frames, **about})
         return found
 
@@ -115,6 +119,9 @@ class Baselines:
             baseline = msgspec.structs.replace(
                 baseline, start=seconds(span[0]), end=seconds(span[-1])
             )
+        # A new preload says nothing of the running engine, so what was learned of that stays.
+        if earlier := replace(self._station.judge.terms, point=capture.point).baseline:
+            baseline = msgspec.structs.replace(baseline, learned=earlier.learned)
         self._offer(_Draft(baseline, capture.point))
 
     def load(self, file: str, point: str | None) -> None:
@@ -150,23 +157,47 @@ class Baselines:
     async def accept(self, who: str) -> str:
         if not isinstance(draft := self._pending, _Draft):
             raise RefusedError("no_draft")
-        if max(draft.baseline.n) < (least := self._cell.window.min_frames):
+        baseline, least = draft.baseline, self._cell.window.min_frames
+        if max(baseline.n) < least and not baseline.learned:
             raise RefusedError("empty_baseline", frames=least)
-        view, baseline = self._station.view(), draft.baseline
-        vet(view.snapshot, SetBaseline(baseline, draft.point))
+        vet(self._station.snapshot, SetBaseline(baseline, draft.point))
         self._pending = None
         try:
             if not draft.is_filed:
-                text = encode_baseline(
-                    self._cell, baseline, draft.point, who, time.time(), view.run.file
-                )
-                path = await asyncio.to_thread(self._file_away, text)
-                baseline = msgspec.structs.replace(baseline, origin=path.name)
+                baseline = await self._filed(baseline, draft.point, who)
             await self._station.obey([SetBaseline(baseline, draft.point)], who)
         except (InputError, RefusedError):
             self._pending = self._pending or draft  # minutes of preload are not to be lost
             raise
         return baseline.origin
+
+    async def learn(self, who: str) -> Record:
+        if self._cell.level1.rule != "running":
+            raise RefusedError("not_running_rule")
+        vet(self._station.snapshot, SetBaseline(with_learned(self._cell, None, ())))
+        run = self._folder.with_name(self._station.view().run.file)
+        learning = await self._errands.run(learn_from_recordings, run)
+        if (count := len(learning.windows)) < FEWEST_WINDOWS:
+            raise RefusedError("too_few_recordings", least=FEWEST_WINDOWS, count=count)
+        # Every point is to have it, whether or not it has a preload of its own.
+        in_force = {
+            point: each.baseline for point, each in self._station.judge.terms.baselines.items()
+        }
+        commands = []
+        for point in dict.fromkeys([None, *in_force]):
+            learned = with_learned(self._cell, in_force.get(point), learning.windows)
+            learned = msgspec.structs.replace(learned, origin=learned.origin or run.name)
+            commands.append(SetBaseline(await self._filed(learned, point, who), point))
+        await self._station.obey(commands, who)
+        notes = [*describe_learned(self._cell, learning.windows), *learning.left_out]
+        return {"file": commands[0].baseline.origin, "windows": count, "notes": notes}
+
+    async def _filed(self, baseline: Baseline, point: str | None, who: str) -> Baseline:
+        """Writes it to the folder, and names it after its file."""
+        run = self._station.view().run.file
+        text = encode_baseline(self._cell, baseline, point, who, time.time(), run)
+        path = await asyncio.to_thread(self._file_away, text)
+        return msgspec.structs.replace(baseline, origin=path.name)
 
     def _vet_start(self, point: str | None) -> None:
         if isinstance(self._pending, _Capture):

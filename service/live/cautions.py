@@ -1,6 +1,7 @@
 """What the director should know of a baseline, beyond its own quality, before accepting it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from config.catalogue import say
@@ -8,6 +9,7 @@ from config.cell import Cell
 from config.quoting import listed
 from monitors.assessment import Assessment
 from monitors.baseline import Baseline
+from monitors.learning import describe_learned
 from monitors.quality import slack_channels
 from service.baselinefile import open_baseline_file
 
@@ -28,6 +30,10 @@ def cautions(baseline: Baseline, point: str | None, now: Assessment) -> Iterator
     for key, names in found.items():
         if names:
             yield say(f"service.baseline_{key}", names=listed(names))
+    if baseline.learned:
+        yield from describe_learned(now.cell, baseline.learned)
+    elif (earlier := replace(now.terms, point=point).baseline) and earlier.learned:
+        yield say("service.baseline_unlearns", windows=len(earlier.learned))
 
 
 def provenance(path: Path, cell: Cell, point: str | None) -> Iterator[str]:

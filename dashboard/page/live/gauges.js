@@ -1,6 +1,6 @@
 // Rows of bars, the same for channels, results, steadiness and watches.
 
-/** @import {Figure, TrendKind} from "../types.js" */
+/** @import {Figure, Judgement, Selection, TrendKind} from "../types.js" */
 import { KeyedList, h, setText } from "../dom.js";
 import { t } from "../text.js";
 import { isSelected, select } from "./selection.js";
@@ -13,6 +13,9 @@ import { isSelected, select } from "./selection.js";
  * @property {string} [reading]
  * @property {string} [detail]
  * @property {boolean} [gating]
+ * @property {string} [label] if not its key
+ * @property {string} [tag] a word in small print
+ * @property {Selection | null} [selects] what the trend shows for it, if not its key
  */
 
 const FULL_SCALE = 1.5;
@@ -21,6 +24,21 @@ const FULL_SCALE = 1.5;
 export function stateOf(ok) {
   if (ok === null) return "unknown";
   return ok ? "pass" : "fail";
+}
+
+/**
+ * A subject fails if any check names it. While the engine is not steady, nothing else does.
+ * @param {Judgement} judgement
+ * @param {string} kind
+ * @param {string} name
+ * @param {boolean | null} ok
+ */
+export function stateIn({ reasons, phase = "steady" }, kind, name, ok) {
+  const isNamed = reasons.some(
+    (each) => each.subject_kind === kind && each.subject === name && each.check !== "data",
+  );
+  if (isNamed) return "fail";
+  return stateOf(ok === false && phase !== "steady" ? null : ok);
 }
 
 /**
@@ -44,17 +62,20 @@ export function gaugeList(parent, kind) {
     const score = h("span", "score");
     const reading = h("span", "reading");
     const detail = h("span", "detail");
-    const parts = kind === "channel" ? [track, score, reading] : [reading, track, score];
+    const tag = h("span", "tag");
+    const parts = kind === "channel" ? [tag, track, score, reading] : [reading, track, score];
     element.append(h("i", "mark"), label, ...parts, detail);
-    element.addEventListener("click", () => select({ kind, name }));
-    setText(label, name);
 
     /** @param {Gauge} gauge */
     const update = (gauge) => {
+      const { selects = { kind, name }, label: text = name } = gauge;
+      element.onclick = () => selects && select(selects);
+      setText(label, text);
+      setText(tag, gauge.tag ?? "");
       element.dataset.state = gauge.state;
       element.dataset.gating = String(gauge.gating ?? true);
-      element.ariaPressed = String(isSelected({ kind, name }));
-      element.title = [`${name}: ${t(`check_${gauge.state}`)}`, gauge.detail]
+      element.ariaPressed = String(selects !== null && isSelected(selects));
+      element.title = [`${text}: ${t(`check_${gauge.state}`)}`, gauge.detail]
         .filter(Boolean)
         .join("\n");
       track.style.setProperty("--ratio", String(Math.min(gauge.ratio ?? 0, FULL_SCALE)));

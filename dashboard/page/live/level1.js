@@ -1,11 +1,11 @@
-/** @import {Cell, Channel, ChannelCheck, State} from "../types.js" */
+/** @import {Cell, Channel, ChannelCheck, Judgement, State} from "../types.js" */
 /** @import {Gauge} from "./gauges.js" */
 import { byId, setText } from "../dom.js";
 import { focusOn } from "../feed.js";
 import { against, toPlace, unitSymbol } from "../format.js";
 import { excludedChannels } from "../lookup.js";
 import { t } from "../text.js";
-import { gaugeList, ratioOf, stateOf } from "./gauges.js";
+import { gaugeList, ratioOf, stateIn } from "./gauges.js";
 
 const COLUMNS = 2;
 const LEAST_ROWS = 14;
@@ -27,9 +27,9 @@ export function showLevel1(cell, state) {
   focusOn({ channels: MOST_SHOWN, order: order.value, search: search.value });
   const rows = byGroup(cell.channels).flatMap((channel) => {
     const check = Object.hasOwn(state.channels, channel.name) && state.channels[channel.name];
-    return check ? [{ channel, check }] : [];
+    return check ? [{ channel, check, rank: badness(state, channel.name, check) }] : [];
   });
-  if (order.value === "worst") rows.sort((a, b) => badness(b.check) - badness(a.check));
+  if (order.value === "worst") rows.sort((a, b) => b.rank - a.rank);
   const height = Math.max(LEAST_ROWS, Math.ceil(rows.length / COLUMNS));
   byId("channels").style.setProperty("--rows", String(height));
   // Read across, the worst are all at the top; read down, a rake stays together.
@@ -38,12 +38,14 @@ export function showLevel1(cell, state) {
   list.show(
     rows.map(({ channel, check }) => [
       channel.name,
-      gauge(channel, check, excluded.has(channel.name)),
+      gauge(state, channel, check, excluded.has(channel.name)),
     ]),
   );
 
   const cut = rows.length < cell.channels.length ? ` · ${t("shown", { count: rows.length })}` : "";
-  setText(byId("level1-summary"), t("level1_summary", state.gating) + cut);
+  const summary = state.phase === "steady" ? "level1_summary" : "level1_waiting";
+  setText(byId("level1-summary"), t(summary, state.gating) + cut);
+  byId("channels").dataset.rule = state.rule;
 }
 
 /** @param {Channel[]} channels */
@@ -53,32 +55,45 @@ function byGroup(channels) {
 
 /**
  * Gating failures, then gating unknowns, then the rest by how near their limits they are.
+ * @param {Judgement} judgement
+ * @param {string} name
  * @param {ChannelCheck} check
  */
-export function badness(check) {
-  const rank = check.gating ? { fail: 2, unknown: 1, pass: 0 }[stateOf(check.ok)] : 0;
-  const ratio = check.frozen ? Infinity : (ratioOf(check.s, check.s_limit) ?? 0);
-  return 2 * rank + Math.atan(ratio);
+export function badness(judgement, name, check) {
+  const state = stateIn(judgement, "channel", name, check.ok);
+  const rank = check.gating ? { fail: 2, unknown: 1, pass: 0 }[state] : 0;
+  return 2 * rank + Math.atan(check.frozen ? Infinity : (shareOfLimit(check) ?? 0));
+}
+
+/** @param {ChannelCheck} check */
+export function shareOfLimit({ ok, ratio, s, s_limit }) {
+  return ok === null ? null : (ratio ?? ratioOf(s, s_limit));
 }
 
 /**
+ * @param {State} state
  * @param {Channel} channel
  * @param {ChannelCheck} check
  * @param {boolean} isExcluded
  * @returns {Gauge}
  */
-function gauge(channel, check, isExcluded) {
-  const ratio = check.ok === null ? null : ratioOf(check.s, check.s_limit);
+function gauge(state, channel, check, isExcluded) {
+  const ratio = shareOfLimit(check);
+  const tag = check.reference ? t(`reference_${check.reference}`) : "";
+  const reference = tag && t("reference_note", { reference: tag });
   const role = check.gating ? channel.group : t("not_gating_note");
   const outlier =
     check.outlier && t(check.outlier.rejected ? "outlier_rejected" : "outlier_flagged");
-  const reading = `${toPlace(check.mean, check.s_limit)} ${unitSymbol(channel.unit)}`;
+  const reading = `${toPlace(check.mean, check.s_limit ?? check.s)} ${unitSymbol(channel.unit)}`;
   return {
-    state: stateOf(check.ok),
+    state: stateIn(state, "channel", channel.name, check.ok),
+    tag,
     ratio,
     score: check.frozen ? t("frozen") : against(ratio, 1),
     reading: isExcluded ? t("excluded") : reading,
-    detail: [channel.description, channel.source, role, outlier].filter(Boolean).join(" · "),
+    detail: [channel.description, channel.source, role, reference, outlier]
+      .filter(Boolean)
+      .join(" · "),
     gating: check.gating,
   };
 }

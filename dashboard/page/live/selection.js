@@ -39,16 +39,17 @@ export function followVerdict(cell, state) {
   if (chosen && !exists(chosen)) chosen = null;
   if (followed && !exists(followed)) followed = null;
 
-  const worst = state.reasons.filter(
-    (each) => state.verdict !== "invalid" || each.check !== "data",
-  );
+  const worst = state.reasons
+    .filter((each) => state.verdict !== "invalid" || each.check !== "data")
+    .map(({ subject_kind: kind, subject: name }) => ({
+      kind: kind === "engine" ? "channel" : kind,
+      name,
+    }));
   // Among several failures it stays on one, or the plot would flicker as they change places.
-  const stays = worst.some(
-    (each) => each.subject_kind === followed?.kind && each.subject === followed.name,
-  );
+  const stays = worst.some(({ kind, name }) => kind === followed?.kind && name === followed.name);
   const [first] = worst;
-  if (first && first.subject_kind !== "source" && first.subject_kind !== "storage" && !stays) {
-    followed = { kind: first.subject_kind, name: first.subject };
+  if (first && !stays && (first.kind === "channel" || Object.hasOwn(others, first.kind))) {
+    followed = /** @type {Selection} */ (first);
   }
   followed ??= { kind: "channel", name: cell.channels[0]?.name ?? "" };
 }

@@ -6,7 +6,7 @@ import { draw, line } from "../chart.js";
 import { byId, setText } from "../dom.js";
 import { unitSymbol } from "../format.js";
 import { channelNamed, excludedChannels } from "../lookup.js";
-import { excludeProbe, restoreProbe } from "../probes.js";
+import { acceptProfile, excludeProbe, restoreProbe } from "../probes.js";
 import { t } from "../text.js";
 import { onClick } from "../widgets.js";
 import { isChosen, isSelected, select, selected } from "./selection.js";
@@ -70,4 +70,9 @@ function offerExclusion({ kind, name }, cell, state) {
   button.hidden = kind !== "channel" || !(isExcluded || hasOthers);
   setText(button, t(isExcluded ? "restore_probe" : "exclude_probe"));
   onClick("probe", () => (isExcluded ? restoreProbe(name) : excludeProbe(name)));
+  const offset = state.advice.find(
+    (each) => each.kind === "offset" && [each.subject, ...each.shared_by].includes(name),
+  );
+  byId("profile").hidden = kind !== "channel" || offset?.subject_kind !== "channel";
+  onClick("profile", () => acceptProfile(group, offset?.detail ?? ""));
 }

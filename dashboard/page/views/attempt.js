@@ -50,7 +50,7 @@ export function showAttempt(panel, cell, run, recording) {
  */
 function describe(cell, detail) {
   const { taken, ending, who, when, start, end, frames, length, baseline } = detail;
-  const { amendments = [], exclusions = [], advice = [] } = detail;
+  const { amendments = [], exclusions = [], profiles = [], advice = [] } = detail;
   return [
     advice[0] && h("p", {}, advice[0].message),
     detail.reasons && reasonList(detail),
@@ -66,6 +66,7 @@ function describe(cell, detail) {
       ["baseline", baseline ?? t("none")],
       ["limits", amendments.map(describeAmendment).join(" ") || t("as_in_cell_file")],
       ["excluded_title", listOf(exclusions.map(({ channel, reason }) => `${channel} (${reason})`))],
+      ["profiles", listOf(profiles.map(({ parameter, reason }) => `${parameter} (${reason})`))],
     ]),
     ending === "full" && channelTable(cell, detail, MOST_CHANNELS),
   ];

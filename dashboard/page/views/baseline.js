@@ -18,6 +18,7 @@ import {
   whileBusy,
 } from "../widgets.js";
 import { showDraft } from "./draft.js";
+import { showLearning } from "./learning.js";
 import { showSuggestion } from "./suggestion.js";
 
 const WINDOWS_A_RECORD = 5;
@@ -33,11 +34,15 @@ let scope = choice([]);
 export function showBaseline(cell, state) {
   const files = folder.read("/baselines", [state.run.file, state.baselines]) ?? [];
   const seconds = (/** @type {number} */ frames) => `${Math.round(frames / cell.frame_rate)} s`;
-  render(byId("in-force"), state.baselines, () => {
-    const rows = state.baselines.map(({ point, baseline, frames, who, when }) => [
+  const isRunningRule = state.rule === "running";
+  const learnedColumn = isRunningRule ? ["#learned_windows"] : [];
+  const windows = (/** @type {number} */ count) => (isRunningRule ? [String(count)] : []);
+  render(byId("in-force"), [state.baselines, isRunningRule], () => {
+    const rows = state.baselines.map(({ point, baseline, frames, learned, who, when }) => [
       point ?? t("every_point"),
       baseline,
       seconds(frames),
+      ...windows(learned),
       who,
       dateTime(when),
     ]);
@@ -45,20 +50,21 @@ export function showBaseline(cell, state) {
       title(t("baselines_in_force"), t("baselines_note")),
       scrolling(
         rows.length
-          ? table(["scope", "baseline", "#length", "who", "when"], rows)
-          : empty(t("no_baseline")),
+          ? table(["scope", "baseline", "#length", ...learnedColumn, "who", "when"], rows)
+          : empty(t(isRunningRule ? "no_baseline_needed" : "no_baseline")),
       ),
     ];
   });
   render(byId("new-baseline"), [cell.points, cell.window_seconds], () => newBaseline(cell));
   render(byId("baseline-files"), files, () => {
-    const rows = files.map(({ file, error, origin, point, frames }) =>
+    const rows = files.map(({ file, error, origin, point, frames, learned }) =>
       error
-        ? [file, marked("unknown", error), "", ""]
+        ? [file, marked("unknown", error), "", ...learnedColumn.map(() => ""), ""]
         : [
             button(file, () => download(`/baselines/files/${encodeURIComponent(file)}`), "link"),
             [origin, point].filter(Boolean).join(" · "),
             seconds(frames),
+            ...windows(learned),
             button(
               t("load"),
               () => post("/baselines/load", { file, point: scope.value || null }),
@@ -70,13 +76,14 @@ export function showBaseline(cell, state) {
       title(t("baseline_files"), t("baseline_files_note")),
       scrolling(
         rows.length
-          ? table(["file", "origin", "#length", ""], rows)
+          ? table(["file", "origin", "#length", ...learnedColumn, ""], rows)
           : empty(t("no_baseline_files")),
       ),
     ];
   });
   showDraft(cell, state);
-  showSuggestion(state);
+  if (isRunningRule) showLearning();
+  else showSuggestion(state);
 }
 
 /** @param {Cell} cell */

@@ -3,16 +3,16 @@
 /** @import {Cell, Judgement} from "../types.js" */
 import { h } from "../dom.js";
 import { DASH, against, significant, toPlace, unitSymbol } from "../format.js";
-import { ratioOf, stateOf } from "../live/gauges.js";
-import { badness } from "../live/level1.js";
+import { stateIn, stateOf } from "../live/gauges.js";
+import { badness, shareOfLimit } from "../live/level1.js";
 import { t } from "../text.js";
 import { marked, table } from "../widgets.js";
 
 const MOST_REASONS = 5;
 
-/** @param {boolean | null} ok */
-function outcome(ok) {
-  return marked(stateOf(ok), t(`check_${stateOf(ok)}`));
+/** @param {string} state */
+function outcome(state) {
+  return marked(state, t(`check_${state}`));
 }
 
 /** @param {Judgement} judgement */
@@ -34,7 +34,7 @@ export function resultTable({ results }) {
       toPlace(gum.U95, gum.U95),
       against(error_limit_pct, limit_pct),
       significant(limit_pct, 4),
-      limit_pct === null && ok === null ? DASH : outcome(ok),
+      limit_pct === null && ok === null ? DASH : outcome(stateOf(ok)),
     ],
   );
   const columns = [
@@ -57,16 +57,22 @@ export function resultTable({ results }) {
  * @param {number} most
  * @param {(name: string) => import("../dom.js").Child} label
  */
-export function channelTable(cell, { channels }, most, label = (name) => name) {
+export function channelTable(cell, judgement, most, label = (name) => name) {
   const units = new Map(cell.channels.map(({ name, unit }) => [name, unitSymbol(unit)]));
-  const rows = Object.entries(channels)
-    .toSorted(([, a], [, b]) => badness(b) - badness(a))
+  const isRunningRule = judgement.rule === "running";
+  const rows = Object.entries(judgement.channels)
+    .map(([name, check]) => ({ name, check, rank: badness(judgement, name, check) }))
+    .toSorted((a, b) => b.rank - a.rank)
     .slice(0, most)
-    .map(([name, { mean, s, s_limit, frozen, gating, ok }]) => [
+    .map(({ name, check }) => [
       label(name),
-      `${toPlace(mean, s_limit)} ${units.get(name)}`,
-      frozen ? t("frozen") : against(ok === null ? null : ratioOf(s, s_limit), 1),
-      gating ? outcome(ok) : h("span", "note", t("not_gating")),
+      `${toPlace(check.mean, check.s_limit ?? check.s)} ${units.get(name)}`,
+      check.frozen ? t("frozen") : against(shareOfLimit(check), 1),
+      ...(isRunningRule ? [check.reference ? t(`reference_${check.reference}`) : DASH] : []),
+      check.gating
+        ? outcome(stateIn(judgement, "channel", name, check.ok))
+        : h("span", "note", t("not_gating")),
     ]);
-  return table(["channel", "#mean", "#s_over_limit", "outcome"], rows);
+  const reference = isRunningRule ? ["reference"] : [];
+  return table(["channel", "#mean", "#s_over_limit", ...reference, "outcome"], rows);
 }

@@ -7,7 +7,7 @@ import { dateTime, signed, unitSymbol } from "../format.js";
 import { choosePoint, describePoint } from "../frame.js";
 import { describeAmendment, restoreLimits, widenLimits } from "../limits.js";
 import { channelNamed, runningRecording } from "../lookup.js";
-import { restoreProbe } from "../probes.js";
+import { restoreProbe, withdrawProfile } from "../probes.js";
 import { Resource } from "../resource.js";
 import { t } from "../text.js";
 import { button, empty, recordingButton, scrolling, table, title } from "../widgets.js";
@@ -105,29 +105,42 @@ function attemptButton(recording, count, chosen) {
  * @param {State} state
  */
 function showTerms(cell, state) {
-  const { point, amendments, exclusions, attempts } = state;
+  const { point, amendments, exclusions, profiles, attempts } = state;
   const isRecording = runningRecording(state) !== null;
-  render(byId("limits"), [point, amendments, exclusions, attempts.may_widen, isRecording], () => {
-    const widen = button(t("widen"), widenLimits, "command");
-    widen.disabled = !attempts.may_widen || isRecording;
-    const rows = [
-      ...amendments.map((each) => [dateTime(each.when), describeAmendment(each), ""]),
-      ...exclusions.map(({ when, channel, reason, shift }) => {
-        const unit = unitSymbol(channelNamed(cell, channel)?.unit ?? "");
-        const what = t("exclusion", { name: channel, shift: `${signed(shift)} ${unit}`, reason });
-        return [dateTime(when), what, button(t("restore"), () => restoreProbe(channel), "command")];
-      }),
-    ];
-    return [
-      title(
-        t("terms"),
-        attempts.may_widen ? "" : t("widen_rule"),
-        amendments.length > 0 && button(t("restore_limits"), restoreLimits, "command"),
-        widen,
-      ),
-      scrolling(rows.length ? table(["when", "what", ""], rows) : empty(t("no_amendments"))),
-    ];
-  });
+  render(
+    byId("limits"),
+    [point, amendments, exclusions, profiles, attempts.may_widen, isRecording],
+    () => {
+      const widen = button(t("widen"), widenLimits, "command");
+      widen.disabled = !attempts.may_widen || isRecording;
+      const rows = [
+        ...amendments.map((each) => [dateTime(each.when), describeAmendment(each), ""]),
+        ...exclusions.map(({ when, channel, reason, shift }) => {
+          const unit = unitSymbol(channelNamed(cell, channel)?.unit ?? "");
+          const what = t("exclusion", { name: channel, shift: `${signed(shift)} ${unit}`, reason });
+          return [
+            dateTime(when),
+            what,
+            button(t("restore"), () => restoreProbe(channel), "command"),
+          ];
+        }),
+        ...profiles.map(({ when, parameter, reason }) => [
+          dateTime(when),
+          t("profile", { name: parameter, reason }),
+          button(t("withdraw"), () => withdrawProfile(parameter), "command"),
+        ]),
+      ];
+      return [
+        title(
+          t("terms"),
+          attempts.may_widen ? "" : t("widen_rule"),
+          amendments.length > 0 && button(t("restore_limits"), restoreLimits, "command"),
+          widen,
+        ),
+        scrolling(rows.length ? table(["when", "what", ""], rows) : empty(t("no_amendments"))),
+      ];
+    },
+  );
 }
 
 function pretestButtons() {

@@ -60,6 +60,8 @@ def scatter_tests(entry: Recorded) -> Iterator[ScatterTest]:
     prediction, predicted = entry.prediction, entry.predicted
     if entry.recording.ending != "full" or not (prediction and prediction.baseline and predicted):
         return
+    if prediction.cell.level1.rule == "running":  # which expects more scatter than the preload's
+        return
     cell, baseline, recorded = prediction.cell, prediction.baseline, entry.budget("")
     tau = np.nan_to_num(baseline.array(baseline.tau), nan=1.0)
     dof0 = {
@@ -95,7 +97,8 @@ def repeats(cell: Cell, entries: Sequence[Recorded]) -> Iterator[Repeat]:
 
 def scatter_blocks(cell: Cell, tests: Sequence[ScatterTest]) -> Iterator[Block]:
     if not tests:
-        yield Paragraph(label("no_scatter_tests"))
+        is_running_rule = cell.level1.rule == "running"
+        yield Paragraph(label("scatter_not_tested" if is_running_rule else "no_scatter_tests"))
         return
     yield scatter_finding(tests)
     rows: list[Row] = [

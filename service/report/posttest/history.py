@@ -6,6 +6,7 @@ from config.catalogue import join
 from config.catalogue.encoding import from_stored, to_stored
 from config.cell import Cell
 from monitors.inputs import (
+    AcceptProfile,
     ChangeLimits,
     Command,
     ExcludeProbe,
@@ -14,6 +15,7 @@ from monitors.inputs import (
     RestoreLimits,
     RestoreProbe,
     SetBaseline,
+    WithdrawProfile,
 )
 from monitors.journal import command_record
 from service.report.document import Block, Entry, Facts, Heading, Paragraph, Row, Table
@@ -24,6 +26,9 @@ from service.runfile import StoredRun
 from service.runfile.reader import StoredEvent
 
 _INTERRUPTIONS = ("restart", "silence", "storage")
+_Change = (
+    ChangeLimits | RestoreLimits | ExcludeProbe | RestoreProbe | AcceptProfile | WithdrawProfile
+)
 
 
 def change_blocks(run: StoredRun, entries: Sequence[Recorded]) -> Iterator[Block]:
@@ -37,12 +42,15 @@ def change_blocks(run: StoredRun, entries: Sequence[Recorded]) -> Iterator[Block
             c.point or label("all_points"),
             c.baseline.origin,
             max(c.baseline.n),
+            len(c.baseline.learned),
         ]
         for c in commands
         if isinstance(c, SetBaseline)
     ]
     if rows:
-        yield Table(heads("time by point baseline frames"), rows, label("baselines"))
+        yield Table(
+            heads("time by point baseline frames learned_windows"), rows, label("baselines")
+        )
 
 
 def alarm_blocks(run: StoredRun) -> Iterator[Block]:
@@ -79,7 +87,7 @@ def alarm_blocks(run: StoredRun) -> Iterator[Block]:
 
 
 def _change(cell: Cell, command: Command, entries: Sequence[Recorded]) -> Iterator[Block]:
-    if not isinstance(command, ChangeLimits | RestoreLimits | ExcludeProbe | RestoreProbe):
+    if not isinstance(command, _Change):
         return
     facts: list[tuple[str, Entry]] = [
         (label("time"), moment(command.when)),
@@ -100,6 +108,15 @@ def _change(cell: Cell, command: Command, entries: Sequence[Recorded]) -> Iterat
             yield Facts([*facts, _users(command, "exclusions", entries)])
         case RestoreProbe():
             yield from (Heading(label("probe_restored", name=command.channel)), Facts(facts))
+        case AcceptProfile():
+            point = command.point or label("all_points")
+            yield Heading(label("profile_accepted", name=command.parameter, point=point))
+            yield Facts([*facts, _users(command, "profiles", entries)])
+            units = {channel.name: symbol(channel.unit.text) for channel in cell.channels}
+            rows = [[name, units[name], significant(x, 3)] for name, x in command.places.items()]
+            yield Table(heads("channel unit above_median"), rows)
+        case WithdrawProfile():
+            yield from (Heading(label("profile_withdrawn", name=command.parameter)), Facts(facts))
         case RestoreLimits():
             yield from (Heading(label("limits_restored")), Facts(facts))
 
@@ -117,6 +134,12 @@ def _limit_row(cell: Cell, change: LimitChange) -> Row:
         "absolute": cell.result_units.get(change.subject, ""),
         "watch": next((w.unit.text for w in cell.watches if w.name == change.subject), ""),
     }
+    for entry in (each for each in cell.steadiness if each.name == change.subject):
+        in_percent = entry.drift and entry.drift.is_percent
+        units |= {
+            "deviation": entry.unit.text,
+            "drift": f"{'%' if in_percent else entry.unit.text}/min",
+        }
     unit = symbol(units.get(change.kind, "%"))
     return [change.subject, label(f"limit_{change.kind}"), unit, change.old, change.new]
 

@@ -20,7 +20,7 @@ from service.report.document import (
     Table,
 )
 from service.report.posttest.entries import Recorded, spools_of
-from service.report.rounding import significant, to_place_of, uncertainty
+from service.report.rounding import significant, to_place_of, to_places, uncertainty
 from service.report.words import (
     condition,
     heads,
@@ -34,6 +34,7 @@ from service.report.words import (
 
 _NEAREST_CHANNELS = 3
 _MOST_LISTED = 12
+_MOST_WITH_REFERENCES = 100
 
 
 def recording_blocks(cell: Cell, entry: Recorded, trial: Record | None) -> Iterator[Block]:
@@ -50,6 +51,8 @@ def recording_blocks(cell: Cell, entry: Recorded, trial: Record | None) -> Itera
     )
     if beyond := extrapolations(cell, entry.attempt.part("channels")):
         yield calibration_finding(_some(beyond, sentences=True))
+    if entry.recording.verdict == "valid":  # then advice is on probes that no reason names
+        yield from (Paragraph(each["message"]) for each in detail.get("advice", ()))
     yield from _results(entry)
     yield from _checks(cell, entry)
     if trial:
@@ -89,6 +92,8 @@ def _facts(cell: Cell, entry: Recorded) -> list[tuple[str, Entry]]:
         facts.append((label("limits_changed"), _some(list(dict.fromkeys(changed)))))
     if excluded := [each["channel"] for each in detail.get("exclusions", ())]:
         facts.append((label("excluded"), join(excluded)))
+    if profiles := dict.fromkeys(each["parameter"] for each in detail.get("profiles", ())):
+        facts.append((label("profiles"), join(profiles)))
     return facts
 
 
@@ -116,15 +121,28 @@ def _checks(cell: Cell, entry: Recorded) -> Iterator[Block]:
     gating = {name: each for name, each in channels.items() if each["gating"]}
     counts = Counter(each["ok"] for each in gating.values())
     shown = list(channels)
-    if cell.results:  # then the results are its figures, and the channels only a check
+    is_running_rule = cell.level1.rule == "running"
+    # Beside results the channels are only a check. But each has to say which reference it had.
+    if cell.results and not (is_running_rule and len(gating) <= _MOST_WITH_REFERENCES):
         shown = sorted(gating, key=lambda name: -_nearness(gating[name]))
         faulty = counts[False] or counts[None]
         shown = shown[: min(max(faulty, _NEAREST_CHANNELS), _MOST_LISTED)]
-    rows: list[Row] = [[name, units[name], *_channel_entries(channels[name])] for name in shown]
+    elif cell.results:
+        shown = list(gating)
+    entries_of = _running_entries if is_running_rule else _channel_entries
+    rows: list[Row] = [[name, units[name], *entries_of(channels[name])] for name in shown]
     caption = label("level1_of", passed=counts[True], failed=counts[False], gating=len(gating))
     if len(shown) < len(gating):
         caption = label("worst_shown", caption=caption, shown=len(shown))
-    yield Table(heads("channel unit n mean S S0 limit check"), rows, caption)
+    running = "reference of_limit s_over_s0 " * is_running_rule
+    yield Table(heads(f"channel unit n mean S S0 limit {running}check"), rows, caption)
+    if is_running_rule:
+        references = Counter(each["reference"] for each in gating.values() if each["reference"])
+        counted = (
+            label("count_of", what=label(f"reference_{name}"), count=count)
+            for name, count in references.items()
+        )
+        yield Paragraph(label("references_note", counts=join(counted) or label("none")), note=True)
     outliers = {name: each["outlier"] for name, each in channels.items() if each["outlier"]}
     if rejected := [name for name, outlier in outliers.items() if outlier["rejected"]]:
         values = (f"{name} {quantity(outliers[name]['value'], units[name])}" for name in rejected)
@@ -142,22 +160,57 @@ def _channel_entries(channel: Record) -> list[Entry]:
     return [channel["n"], to_place_of(channel["mean"], channel["s"]), *scatter, check]
 
 
+def _running_entries(channel: Record) -> list[Entry]:
+    """With the handbook's S/S0 beside the running reference, for a customer who prescribes it."""
+    *figures, check = _channel_entries(channel)
+    reference = channel["reference"] and label(f"reference_{channel['reference']}")
+    handbook = channel["s"] / channel["s0"] if channel["s0"] and channel["s"] is not None else None
+    return [*figures, reference, to_places(channel["ratio"], 2), to_places(handbook, 2), check]
+
+
 def _conditions(entry: Recorded) -> Iterator[Row]:
     for name, each in entry.attempt.part("steadiness").items():
-        figures = significant(each["deviation_pct"], 3), each["limit_pct"]
-        yield [name, label("steadiness"), "%", *figures, outcome(each["ok"])]
+        yield from _steadiness_rows(name, each)
     for name, each in entry.attempt.part("watches").items():
         if each["applies"]:
             digits = 5 if each["kind"] == "bounds" else 3
             limit = significant(each["limit"], 3) if each["kind"] == "agreement" else each["limit"]
             named = [name, label(f"watch_{each['kind']}"), symbol(each["unit"])]
             yield [*named, significant(each["figure"], digits), limit, outcome(each["ok"])]
+    for check in entry.attempt.part("checks").values():
+        worst_first = sorted(check["subjects"].values(), key=lambda each: -_nearness(each))
+        faulty = sum(each["ok"] is not True for each in worst_first)
+        for each in worst_first[: min(max(faulty, _NEAREST_CHANNELS), _MOST_LISTED)]:
+            figures = (significant(each[key], 3) for key in ("figure", "limit"))
+            yield [
+                each["label"],
+                check["title"],
+                symbol(each["unit"]),
+                *figures,
+                outcome(each["ok"]),
+            ]
+
+
+def _steadiness_rows(name: str, entry: Record) -> Iterator[Row]:
+    """A recording of format 1 has only the figures in per cent."""
+    figures = [("steadiness", "%", entry["deviation_pct"], entry["limit_pct"])]
+    if not entry.get("is_percent", True):
+        figures = [("steadiness", entry["unit"], entry["deviation"], entry["limit"])]
+    if entry.get("drift_limit") is not None:
+        figures.append(("drift", f"{entry['unit']}/min", entry["drift"], entry["drift_limit"]))
+    for kind, unit, figure, limit in figures:
+        # Of an entry's two limits, only one may have failed.
+        is_within = len(figures) > 1 and entry["ok"] is False and abs(figure or math.inf) <= limit
+        shown = significant(figure, 3), float(f"{limit:.6g}")
+        yield [name, label(kind), symbol(unit), *shown, outcome(is_within or entry["ok"])]
 
 
 def _nearness(channel: Record) -> float:
-    """Failures first, then unknowns, then S over its limit."""
+    """Failures first, then unknowns, then the figure over its limit."""
     if channel["ok"] is not True:
         return 2 if channel["ok"] is None else math.inf
+    if "ratio" in channel:
+        return channel["ratio"] or 0
     return channel["s"] / channel["s_limit"] if channel["s_limit"] else 0
 
 
