@@ -54,7 +54,10 @@ export async function widenLimits() {
   const content = [
     h("p", "note", t("widen_note")),
     scrolling(table(["subject", "limit", "#now", "#in_force", "#new_limit"], rows)),
-    largeAlphaCheck(entries.filter(({ kind }) => kind === "alpha").map(({ input }) => input)),
+    largeAlphaCheck(
+      entries.filter(({ kind }) => kind === "alpha").map(({ input }) => input),
+      state.rule,
+    ),
     ...agreement.elements,
   ];
   showDialog(
@@ -70,15 +73,17 @@ export async function widenLimits() {
 /**
  * Beside limits in per cent, an alpha of 30 is likely meant as 30 %.
  * @param {HTMLInputElement[]} inputs
+ * @param {string} rule
  */
-function largeAlphaCheck(inputs) {
+function largeAlphaCheck(inputs, rule) {
+  const reference = t(rule === "running" ? "its_reference" : "s0");
   const [box, text] = [h("input", { type: "checkbox" }), h("span")];
   const element = h("label", { className: "refusal", hidden: true }, box, " ", text);
   const update = () => {
     const largest = Math.max(...inputs.map((input) => input.valueAsNumber || 0));
     Object.assign(box, { required: largest > 1, checked: false });
     element.hidden = !box.required;
-    setText(text, t("large_alpha", { factor: significant(1 + largest) }));
+    setText(text, t("large_alpha", { factor: significant(1 + largest), reference }));
   };
   for (const input of inputs) input.addEventListener("input", update);
   return element;

@@ -101,7 +101,7 @@ def test_a_file_follows_a_change_of_unit_but_not_of_frame_rate(reference, captur
 @pytest.mark.parametrize(
     ("edit", "cause"),
     [
-        ({"version": 2}, "Upgrade cellwatch"),
+        ({"version": 99}, "Upgrade cellwatch"),
         ({"format": "other"}, "not a cellwatch baseline"),
         ({"channels": {"FM": {"unit": "N", "n": 99, "s0": -1}}}, "s0"),
         ({"channels": {"FM": {"unit": "kPa", "n": 99, "s0": 1}}}, "channel FM"),

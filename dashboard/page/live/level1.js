@@ -79,14 +79,17 @@ export function shareOfLimit({ ok, ratio, s, s_limit }) {
  */
 function gauge(state, channel, check, isExcluded) {
   const ratio = shareOfLimit(check);
-  const tag = check.reference ? t(`reference_${check.reference}`) : "";
+  // Under the running rule, a channel that does not gate seldom has anything to be held against.
+  const isUnjudged =
+    state.rule === "running" && !check.gating && check.ok === null && check.mean !== null;
+  const tag = check.reference && !isUnjudged ? t(`reference_${check.reference}`) : "";
   const reference = tag && t("reference_note", { reference: tag });
   const role = check.gating ? channel.group : t("not_gating_note");
   const outlier =
     check.outlier && t(check.outlier.rejected ? "outlier_rejected" : "outlier_flagged");
-  const reading = `${toPlace(check.mean, check.s_limit ?? check.s)} ${unitSymbol(channel.unit)}`;
+  const reading = `${toPlace(check.mean, check.ok === null ? check.s : check.s_limit)} ${unitSymbol(channel.unit)}`;
   return {
-    state: stateIn(state, "channel", channel.name, check.ok),
+    state: isUnjudged ? "none" : stateIn(state, "channel", channel.name, check.ok),
     tag,
     ratio,
     score: check.frozen ? t("frozen") : against(ratio, 1),

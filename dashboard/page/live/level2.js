@@ -1,11 +1,9 @@
-/** @import {Figure, OtherCheck, ResultCheck, State, SteadinessCheck, WatchCheck} from "../types.js" */
+/** @import {Figure, OtherCheck, ResultCheck, State, SteadinessCheck, Subject, WatchCheck} from "../types.js" */
 /** @import {Gauge} from "./gauges.js" */
 import { byId, setText } from "../dom.js";
 import { DASH, against, significant, toPlace, unitSymbol } from "../format.js";
 import { t } from "../text.js";
 import { gaugeList, ratioOf, stateIn, stateOf } from "./gauges.js";
-
-const MOST_SUBJECTS = 3;
 
 const results = gaugeList(byId("results"), "result");
 const steadiness = gaugeList(byId("steadiness"), "steadiness");
@@ -21,7 +19,7 @@ export function showLevel2(state) {
 
   const entries = Object.entries(state.steadiness);
   const watched = Object.entries(state.watches).filter(([, watch]) => watch.applies);
-  const further = Object.entries(state.checks ?? {}).flatMap((each) => otherGauges(state, ...each));
+  const further = Object.entries(state.checks ?? {}).flatMap((each) => otherGauge(state, ...each));
   const hasOthers = watched.length + further.length > 0;
   const heading = byId("steadiness-title");
   heading.hidden = !entries.length && !hasOthers;
@@ -66,32 +64,27 @@ function steadinessGauges(state, name, entry) {
 }
 
 /**
- * A gauge for each subject of a check that has no panel of its own; of many, for the worst.
+ * A check that has no panel of its own is shown by its worst subject.
  * @param {State} state
  * @param {string} key
  * @param {OtherCheck} check
  * @returns {[string, Gauge][]}
  */
-function otherGauges(state, key, { title, subject_kind, subjects }) {
-  const isSteady = state.phase === "steady";
-  /** @type {[string, Gauge][]} */
-  const all = Object.entries(subjects).map(([name, { label, unit, figure, limit, ratio, ok }]) => [
-    `${key}\n${name}`,
+function otherGauge({ phase }, key, { title, subject_kind, subjects }) {
+  const rank = (/** @type {Subject} */ { ok, ratio }) =>
+    2 * { fail: 2, unknown: 1, pass: 0 }[stateOf(ok)] + Math.atan(ratio ?? 0);
+  const all = Object.entries(subjects).toSorted(([, a], [, b]) => rank(b) - rank(a));
+  return all.slice(0, 1).map(([name, { label, unit, figure, limit, ratio, ok }]) => [
+    key,
     {
-      state: stateOf(ok === false && !isSteady ? null : ok),
+      state: stateOf(ok === false && phase !== "steady" ? null : ok),
       ratio: ok === null ? null : ratio,
       score: `${against(ok === null ? null : figure, limit)} / ${significant(limit)} ${unitSymbol(unit)}`,
-      label,
-      detail: title,
+      label: title,
+      detail: t("worst_of", { count: all.length, name: label }),
       selects: subject_kind === "channel" ? { kind: subject_kind, name } : null,
     },
   ]);
-  if (all.length <= MOST_SUBJECTS) return all;
-  const rank = (/** @type {Gauge} */ each) =>
-    (each.state === "fail" ? 9 : 0) + Math.atan(each.ratio ?? 0);
-  const worst = all.map(([, gauge]) => gauge).reduce((a, b) => (rank(b) > rank(a) ? b : a));
-  const detail = t("worst_of", { count: all.length, name: worst.label });
-  return [[key, { ...worst, label: title, detail }]];
 }
 
 /**

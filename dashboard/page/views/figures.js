@@ -66,7 +66,7 @@ export function channelTable(cell, judgement, most, label = (name) => name) {
     .slice(0, most)
     .map(({ name, check }) => [
       label(name),
-      `${toPlace(check.mean, check.s_limit ?? check.s)} ${units.get(name)}`,
+      `${toPlace(check.mean, check.ok === null ? check.s : check.s_limit)} ${units.get(name)}`,
       check.frozen ? t("frozen") : against(shareOfLimit(check), 1),
       ...(isRunningRule ? [check.reference ? t(`reference_${check.reference}`) : DASH] : []),
       check.gating

@@ -18,6 +18,7 @@ from service.runfile.attempts import Attempt, attempts
 _SPOOL_NAME = re.compile(r"N[123HIL]?")
 _TURNS = re.compile(r"rpm|^r(ev)? ?/ ?min", re.I)
 _MOST_SPOOLS = 3
+_CHANGES = ("amendments", "exclusions")
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +39,16 @@ class Recorded:
     def is_judged(self) -> bool:
         """It ran until its verdict was known."""
         return self.recording.ending in ("full", "early")
+
+    @property
+    def has_changes(self) -> bool:
+        """It was judged with changed limits or excluded probes."""
+        detail = self.attempt.detail
+        return self.recording.amended and (not detail or any(map(detail.get, _CHANGES)))
+
+    @property
+    def has_profiles(self) -> bool:
+        return bool(self.attempt.detail.get("profiles"))
 
     def budget(self, title: str) -> Budget:
         return Budget(title, self.attempt.part("parameters"), self.attempt.part("results"))

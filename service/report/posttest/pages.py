@@ -96,8 +96,11 @@ def _conclusion(cell: Cell, entries: Sequence[Recorded]) -> Finding:
     sentences = [label("valid_count", valid=len(valid), count=len(entries))]
     if lacking := [name for name in cell.points if all(each.point != name for each in valid)]:
         sentences.append(label("points_lacking", points=join(lacking)))
-    if amended := [str(each.id) for each in valid if each.amended]:
+    kept = [each for each in entries if each.recording.verdict == "valid"]
+    if amended := [str(each.recording.id) for each in kept if each.has_changes]:
         sentences.append(label("valid_on_changes", ids=join(amended)))
+    if profiled := [str(each.recording.id) for each in kept if each.has_profiles]:
+        sentences.append(label("valid_on_profiles", ids=join(profiled)))
     is_whole = bool(valid) and not lacking
     mark = Mark(label("complete"), "good") if is_whole else verdict_mark("incomplete")
     return Finding(mark, join(sentences, "sentences"))
@@ -126,7 +129,8 @@ def _matrix(cell: Cell, entries: Sequence[Recorded]) -> Iterator[Block]:
 def _matrix_row(entry: Recorded) -> Row:
     recording = entry.recording
     remarks = [] if recording.verdict == "valid" else [recording.headline or ""]
-    remarks += [label("on_changed_terms")] if recording.amended else []
+    remarks += [label("on_changed_terms")] if entry.has_changes else []
+    remarks += [label("on_profiles")] if entry.has_profiles else []
     speeds = [significant(speed, 5) for speed in entry.speeds.values()]
     named: list[Entry] = [recording.id, recording.point or "", moment(recording.start)]
     return [*named, *speeds, verdict_mark(recording.verdict), join(remarks, "sentences")]

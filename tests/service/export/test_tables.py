@@ -105,7 +105,7 @@ def test_a_folder_stands_for_its_latest_run_and_a_finished_run_is_one_file(tmp_p
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        ("PRAGMA user_version = 2", "it has format 2"),
+        ("PRAGMA user_version = 99", "it has format 99"),
         ("PRAGMA application_id = 0", "not a cellwatch run file"),
         ("DROP TABLE frames", "not a readable run file"),
         ("DELETE FROM run", "damaged"),

@@ -103,7 +103,7 @@ def test_a_run_that_was_killed_before_it_had_its_terms_is_not_carried_on(referen
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda data: data[:60] + (2).to_bytes(4) + data[64:], "Upgrade cellwatch"),
+        (lambda data: data[:60] + (99).to_bytes(4) + data[64:], "Upgrade cellwatch"),
         (lambda data: data[: len(data) // 2], "not a readable run file"),
         (lambda data: zeroed_page(data, reference_rows("cruise-steady")[150]), "damaged"),
         (lambda data: data.replace(b"TABLE gaps", b"TABL\xdc gaps"), "damaged"),
