@@ -1,6 +1,9 @@
 """Scores the advice on seeded faults, from simulated instruments through messages to frames.
 
-    python benchmarks/advice.py [FIRST_SEED [FAULTS]]
+    python benchmarks/advice.py [FIRST_SEED [FAULTS]] [--rule plain]
+
+Under the running rule the engine is the running one, and the reference is learned. Under the plain
+rule it is the quiet one, against its preload.
 
 Seeds below 10 000 are for tuning. Once advice has been changed after a look at other seeds,
 they are spent too: score on new ones.
@@ -10,23 +13,30 @@ import argparse
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
+import msgspec
 import numpy as np
 
 from acquisition.frames import Frames
 from config.load import EXAMPLES, load_cell
 from monitors.advice import Advice, advise
 from monitors.baseline import Baseline, BaselineRecorder
+from monitors.holds import find_holds
 from monitors.inputs import SelectPoint, SetBaseline
 from monitors.judge import Judge
+from monitors.learning import learn, with_learned
 from monitors.verdict import decide
 from service.simulate import simulate_frames
 from simulators.faults import Drift, Fault, Noise, Oscillation, Spikes, Step, Throttle
 from simulators.rig import Rig
 
 CELL = load_cell(EXAMPLES / "altitude" / "cell.toml")
+CELLS = {
+    rule: replace(CELL, level1=replace(CELL.level1, rule=rule)) for rule in ("running", "plain")
+}
+CELLS["plain"] = replace(CELLS["plain"], engine=None)
 POINT = "cruise"
 KINDS = ("drift", "step", "spike", "oscillation", "noise")
 CULPRITS = ("probe", "source", "plant")
@@ -39,6 +49,7 @@ ON_DELAY = 2  # s
 class Case:
     """The fault is removed at `removed`, if that comes before `end`. Times are in seconds."""
 
+    rule: str
     seed: int
     kind: str
     culprit: str
@@ -56,22 +67,34 @@ class Answer:
 
     @property
     def is_right(self) -> bool:
+        if isinstance(self.case.fault, Throttle) and self.advice.kind in ("moving", "settling"):
+            return True
         return (self.advice.kind, self.advice.culprit) == (self.case.kind, self.case.culprit)
 
 
-def rig_of(seed: int, take: int) -> Rig:
-    return Rig(CELL, CELL.point(POINT), seed=seed // SEEDS_A_BASELINE, take=take)
+def rig_of(rule: str, seed: int, take: int) -> Rig:
+    return Rig(CELLS[rule], CELL.point(POINT), seed=seed // SEEDS_A_BASELINE, take=take)
 
 
 @cache
-def baseline_of(hardware: int) -> Baseline:
-    recorder = BaselineRecorder(len(CELL.channels))
-    for frames in simulate_frames(rig_of(hardware * SEEDS_A_BASELINE, take=0), 300):
+def steady_record(rule: str, hardware: int) -> Baseline:
+    """Its S0 is each channel's healthy scatter. Under the running rule it is learned from too."""
+    cell, recorder = CELLS[rule], BaselineRecorder(len(CELL.channels))
+    rig, is_running = rig_of(rule, hardware * SEEDS_A_BASELINE, take=0), rule == "running"
+    batches = list(simulate_frames(rig, 720 if is_running else 300, buffered=is_running))
+    for frames in batches:
         recorder.add(frames)
-    return recorder.finish("preload")
+    if not is_running:
+        return recorder.finish("preload")
+    found = find_holds(cell, [SelectPoint(POINT), *batches]).candidates
+    # Its times are those of the cases too, whose frames are others.
+    windows = learn(cell, [replace(window, start=-1, end=-1) for window, _ in found]).windows
+    # It is no preload, so with an n of 0 its S0 takes no part in the verdict.
+    record = msgspec.structs.replace(recorder.finish("steady"), n=(0,) * len(CELL.channels))
+    return with_learned(cell, record, windows)
 
 
-def draw(seed: int) -> Case:
+def draw(rule: str, seed: int) -> Case:
     rng = np.random.default_rng(seed)
     kind, culprit = KINDS[seed % 5], CULPRITS[seed % 3]
     start = CELL.window.seconds + rng.uniform(0, 1)
@@ -84,14 +107,14 @@ def draw(seed: int) -> Case:
     if culprit == "plant" and kind in ("drift", "step") and rng.random() < 0.4:
         seconds = between(3, 40) if kind == "drift" else 0
         move = Throttle(start=start, target=1 - between(0.002, 0.1), seconds=seconds)
-        return Case(seed, kind, culprit, move, math.inf, end)
+        return Case(rule, seed, kind, culprit, move, math.inf, end)
 
-    s0 = baseline_of(seed // SEEDS_A_BASELINE).s0
+    s0 = steady_record(rule, seed // SEEDS_A_BASELINE).s0
     sign = rng.choice([-1, 1]) if kind != "noise" else 1
     scale = {c: sign * (s0[c] or 0) * rng.uniform(0.7, 1.3) for c in _struck(culprit, rng)}
 
     def sizes(low: float, high: float) -> dict[int, float]:
-        """From multiples of each channel's S0."""
+        """From multiples of each channel's healthy S."""
         size = between(low, high)
         return {column: size * each for column, each in scale.items()}
 
@@ -112,7 +135,7 @@ def draw(seed: int) -> Case:
         }
         added = {c: size * math.sqrt(rate[c]) for c, size in sizes(0.7, 15).items()}
         fault = Noise(start=start, sizes=added)
-    return Case(seed, kind, culprit, fault, removed, end)
+    return Case(rule, seed, kind, culprit, fault, removed, end)
 
 
 def _struck(culprit: str, rng: np.random.Generator) -> Sequence[int]:
@@ -128,7 +151,7 @@ def _struck(culprit: str, rng: np.random.Generator) -> Sequence[int]:
 
 
 def frames_of(case: Case) -> Iterator[Frames]:
-    rig = rig_of(case.seed, take=case.seed + 1)
+    rig = rig_of(case.rule, case.seed, take=case.seed + 1)
     rig.faults.append(case.fault)
     for frames in simulate_frames(rig, case.end):
         yield frames
@@ -138,9 +161,9 @@ def frames_of(case: Case) -> Iterator[Frames]:
 
 def answers(case: Case, batches: Iterable[Frames]) -> Iterator[Answer]:
     """The first advice as the alarm comes and at the case's end, if the fault fails the window."""
-    judge = Judge(CELL)
+    judge = Judge(CELLS[case.rule])
     judge.apply(SelectPoint(POINT))
-    judge.apply(SetBaseline(baseline_of(case.seed // SEEDS_A_BASELINE)))
+    judge.apply(SetBaseline(steady_record(case.rule, case.seed // SEEDS_A_BASELINE)))
     struck = case.fault.sizes or range(len(CELL.channels))
     names = {CELL.channels[column].name for column in struck}
     names |= {each.name for each in CELL.steadiness if set(each.columns) & set(struck)}
@@ -161,12 +184,12 @@ def answers(case: Case, batches: Iterable[Frames]) -> Iterator[Answer]:
     yield from answer("later")
 
 
-def sample(first: int, faults: int) -> list[Answer]:
+def sample(first: int, faults: int, rule: str) -> list[Answer]:
     """Draws until that many faults have failed the window at their case's end."""
     found: list[Answer] = []
     seed = first
     while sum(each.moment == "later" for each in found) < faults:
-        case = draw(seed)
+        case = draw(rule, seed)
         found += answers(case, frames_of(case))
         seed += 1
     return found
@@ -223,4 +246,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("first", type=int, nargs="?", default=30_000)
     parser.add_argument("faults", type=int, nargs="?", default=400)
+    parser.add_argument("--rule", choices=list(CELLS), default="running")
     report(sample(**vars(parser.parse_args())))

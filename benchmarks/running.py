@@ -7,6 +7,7 @@ tuning. Once the rule has been changed after a look at other seeds, score on new
 """
 
 import argparse
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -26,6 +27,7 @@ from monitors.holds import find_holds
 from monitors.inputs import Command, SelectPoint, SetBaseline
 from monitors.judge import Judge
 from monitors.learning import learn, with_learned
+from monitors.level2 import Level2
 from monitors.monitor import Monitor
 from monitors.verdict import decide, word_of
 from service.simulate import simulate_frames
@@ -39,6 +41,7 @@ POWERS = (0.65, 0.75, 0.85, 1.0)
 WINDOWS = 4  # at each power
 RAKES = [each.columns for each in EXAMPLE.parameters if len(each.columns) > 1]
 MOVES, HOLD, MOVE = 15, 225, 8  # in the hour; and the seconds of each hold, and of each move
+_ROOM = 1.25  # the example's limits at its calibration point leave a noisy installation none
 _UNSEEN = 3  # s at the start of a move, before the speed has left its band
 
 BARE, PRELOADED, LEARNED = STAGES = ("First day", "With a preload", "After learning")
@@ -59,10 +62,12 @@ Score = tuple[str, str, float]  # its row, its stage, and one trial's outcome
 def cell_for(power: float) -> Cell:
     """The example, with limits as they would be agreed for this power.
 
-    The pressure drop that measures airflow goes with the square of the power, and the errors do not.
+    The pressure drop that measures airflow falls with the square of the power. Its errors do not.
     """
     points = {
-        name: replace(point, limits_pct={k: x / power**2 for k, x in point.limits_pct.items()})
+        name: replace(
+            point, limits_pct={k: x * _ROOM / power**2 for k, x in point.limits_pct.items()}
+        )
         for name, point in EXAMPLE.points.items()
     }
     return replace(EXAMPLE, points=points)
@@ -126,14 +131,25 @@ def with_added(frames: Frames, column: int, change: Floats | float) -> Frames:
     return Frames(frames.first, values, frames.samples)
 
 
-def harmful_offset(healthy: Assessment, column: int) -> float:
-    """The least that moves a limited result by its error limit, in the probe's unit."""
-    place, rake = next(
-        (p, e.columns) for p, e in enumerate(EXAMPLE.parameters) if column in e.columns
-    )
-    results = healthy.results
-    per_unit = np.abs(results.theta[:, place]) * EXAMPLE.channels[column].unit.factor / len(rake)
-    return float(1 / (per_unit / results.figure)[results.limited].max())
+def harmful_offset(healthy: Assessment, column: int, sign: int) -> float | None:
+    """The least, to 5 %, that moves a limited result by its error limit, in the probe's unit.
+
+    It is None if no offset does so while the readings still describe a possible flow.
+    """
+    cell, results = healthy.cell, healthy.results
+    rake = next(each for each in cell.parameters if column in each.columns)
+    values = dict(zip((p.name for p in cell.parameters), results.parameters.value, strict=True))
+    model, scatter = Level2(cell, healthy.point), dict.fromkeys(values, 0.0)
+
+    def moves_enough(step: int) -> bool:
+        pull = sign * sizes[step] * cell.channels[column].unit.factor / len(rake.columns)
+        after = model.predict(values | {rake.name: values[rake.name] + pull}, scatter, LENGTH).value
+        moved[step] = (np.abs(after - results.value) / results.figure)[results.limited].max()
+        return not moved[step] < 1
+
+    sizes, moved = healthy.channels.s[column] * 1.05 ** np.arange(256), dict[int, float]()
+    step = bisect_left(range(len(sizes)), True, key=moves_enough)
+    return sign * float(sizes[step]) if moved.get(step, np.nan) >= 1 else None
 
 
 def is_named(now: Assessment, column: int) -> bool:
@@ -151,10 +167,11 @@ def score_windows(seed: int, point: str) -> list[Score]:
         for first in range(hold.first, hold.stop, LENGTH):
             window = hold.between(first, first + LENGTH)
             healthy = site.assess(power, None, window)
-            noisy, slight, offset = (
-                int(rng.choice(c)) for c in (of_three, EXAMPLE.gating_columns, probes)
-            )
-            size = rng.choice([-1, 1]) * harmful_offset(healthy, offset)
+            noisy, slight = (int(rng.choice(each)) for each in (of_three, EXAMPLE.gating_columns))
+            size = None
+            while size is None:
+                offset = int(rng.choice(probes))
+                size = harmful_offset(healthy, offset, rng.choice([-1, 1]))
             faults = {
                 NOISY: (noisy, noisier(window, noisy, 5, rng)),
                 SLIGHTLY_NOISY: (slight, noisier(window, slight, 2.5, rng)),

@@ -8,10 +8,14 @@ from acquisition.frames import Flags, Floats
 from monitors.advice.shapes import Shape, shape_of
 from monitors.advice.sharing import Evidence, weigh
 from monitors.assessment import Assessment
+from monitors.references import LEARNED
 from monitors.window import Window
 
 _MOST_VALUES = 1_200_000  # read from the window: 2000 channels of 600 frames
 _FEWEST_CHANNELS = 4
+_STIRRED = 0.9  # of its limit; a healthy channel is near 0.75 of a learned one
+_FAST = 1.2  # times the total scatter's share of its limit
+_SLOW = 4  # s: what takes longer is wander, beside a disturbance that is fast
 _MOST_ROWS, _FEWEST_ROWS = 6000, 8
 
 
@@ -42,6 +46,10 @@ class Panel:
             count = np.add.reduceat(self._present, starts, dtype=np.int64)
             values = np.add.reduceat(values, starts) / np.sqrt(np.maximum(count, 1))
             self._present = count > 0
+        # Every channel of a running engine wanders, and so resembles any slow shape a little.
+        is_learned = checks.reference == LEARNED
+        self._is_stirred = self._failing | ~is_learned | (checks.scatter.ratio > _STIRRED)
+        self._is_fast = checks.s_fast / checks.s_fast_limit > _FAST * checks.s / checks.s_limit
         self._series = values
         self._usable = checks.n >= _FEWEST_ROWS * self.stride
         self._frozen = checks.frozen
@@ -51,14 +59,23 @@ class Panel:
         if not self._usable[lead]:
             return Shape("unclear", self._present[:, 0]), Evidence(proof, hint, proof)
         place = int(np.searchsorted(self.columns, lead))
-        shape = shape_of(self._series[:, place], self._present[:, place], self._row_rate)
+        series = self._without_wander() if self._is_fast[lead] else self._series
+        shape = shape_of(series[:, place], self._present[:, place], self._row_rate)
         proof[self.columns], hint[self.columns] = weigh(
-            shape, self._series, self._present, place, self._failing[self.columns]
+            shape, series, self._present, place, self._failing[self.columns]
         )
+        proof &= self._is_stirred
         # A channel that was left out is quiet if it passes, and otherwise unknown.
         known = ~self._failing
         known[self.columns] = True
         return shape, Evidence(proof, hint, known & self._usable & ~self._frozen)
+
+    def _without_wander(self) -> Floats:
+        """Each series less its median over each few seconds, which spikes and noise hardly move."""
+        pieces = max(1, round(len(self._series) / self._row_rate / _SLOW))
+        parts = np.array_split(self._series, pieces)
+        levelled: Floats = np.concatenate([part - np.median(part, axis=0) for part in parts])
+        return levelled * self._present
 
 
 def _usual_scatter(assessment: Assessment) -> Floats:

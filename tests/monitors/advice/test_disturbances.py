@@ -171,7 +171,7 @@ def test_any_frames_that_fail_get_advice(frames, pattern, foreseen):
 
 
 def test_a_sample_of_simulated_faults():
-    found = sample(first=5010, faults=15)
+    found = sample(first=5010, faults=15, rule="plain")
     assert sum(each.is_right for each in found) >= 0.9 * len(found)
 
 
