@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.rig.results import HEADING
 
-COMPARISONS = ("window", "propagation", "cpu", "zeromq", "mqtt", "latency", "export")
+COMPARISONS = ("window", "propagation", "cpu", "rule", "zeromq", "mqtt", "latency", "export")
 FIGURES = ("scaling", "memory", "startup", "page")
 
 

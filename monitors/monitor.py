@@ -30,6 +30,7 @@ from monitors.trend import History, Trend, TrendKind
 from monitors.verdict import Word, word_of
 
 _REFRESH_RATE = 10  # Hz of frame time, when frames are faster
+_RUNNING_REFRESH_RATE = 5  # the same under the running rule, where a refresh costs twice as much
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +62,9 @@ class Monitor:
         self.judge = Judge(cell)
         self._conditions = ConditionTable(self.judge.checks)
         self._slots = self._conditions.slots + STORAGE_SLOTS
-        self._stride = max(1, math.floor(cell.window.frame_rate / _REFRESH_RATE))
+        is_slowed = cell.level1.rule == "running" and cell.window.frame_rate > _REFRESH_RATE
+        refresh_rate = _RUNNING_REFRESH_RATE if is_slowed else _REFRESH_RATE
+        self._stride = max(1, math.floor(cell.window.frame_rate / refresh_rate))
         self._recorder = Recorder()
         self._standby = False
         self._word: Word | None = None

@@ -10,8 +10,11 @@ import numpy as np
 from acquisition.frames import Floats, Frames
 from config.cell import Cell
 from config.load import load_cell
-from monitors.baseline import Baseline
+from monitors.baseline import Baseline, LearnedWindow, as_figures
 from monitors.inputs import Command, SelectPoint, SetBaseline
+from monitors.learned import nominal_inlet
+from monitors.learning import most_windows, with_learned
+from monitors.rakes import places_in_rake
 from service.baselinefile import encode_baseline
 
 REFERENCE = Path(__file__).parents[2] / "tests" / "reference"
@@ -33,9 +36,18 @@ class Plant:
 
     @property
     def baseline(self) -> Baseline:
-        return Baseline(
-            "bench", (10**5,) * len(self.level), tuple(map(float, _MARGIN * self.scatter))
-        )
+        """Under the running rule it has as many learned windows as a baseline can hold."""
+        cell, s0 = self.cell, tuple(map(float, _MARGIN * self.scatter))
+        preload = Baseline("bench", (10**5,) * len(s0), s0)
+        if cell.level1.rule != "running" or cell.engine is None:
+            return preload
+        speed, inlet = self.level[cell.engine.column], nominal_inlet(cell, cell.point(POINT))
+        places = as_figures(places_in_rake(cell, self.level))
+        windows = [
+            LearnedWindow("bench", None, POINT, None, None, float(each), inlet, s0, s0, places)
+            for each in np.linspace(0.8 * speed, speed, most_windows(cell))
+        ]
+        return with_learned(cell, preload, windows)
 
     @property
     def opening(self) -> list[Command]:
