@@ -51,9 +51,12 @@ def resolution_of(readings: Floats) -> float | None:
     if not len(gaps):
         return None
     # A few odd values, such as a garbled row, must not set the step.
-    steps = gaps[gaps < 1.5 * np.quantile(gaps, 0.1, method="lower")]
-    if len(steps) >= max(0.3 * len(gaps), min(2, len(gaps))):
-        return float(f"{np.median(steps):.3g}")
+    for share in (0.1, 0):
+        step = np.median(gaps[gaps < 1.5 * np.quantile(gaps, share, method="lower")])
+        in_steps = gaps[gaps < 20 * step] / step
+        is_whole = (np.abs(in_steps - np.rint(in_steps)) < 0.15) & (in_steps > 0.5)
+        if is_whole.mean() > 0.9 and len(in_steps) >= min(3, len(gaps)):
+            return float(f"{step:.3g}")
     for decimals in range(7):
         scaled = values * 10.0**decimals
         if np.abs(scaled - np.rint(scaled)).max() < 1e-3:

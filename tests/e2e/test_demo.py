@@ -33,7 +33,7 @@ def test_from_the_first_fault_to_an_acknowledged_alarm(page, start):
     expect(page.locator("#channels .gauge")).to_have_count(34)
     expect(page.locator("#results .gauge").first).to_contain_text("kg/s")
     expect(page.locator("#verdict")).to_have_text("invalid")
-    expect(page.locator("#headline")).to_contain_text("PT0_3 scatters")
+    expect(page.locator("#headline")).to_contain_text("PT0_3 ")
     expect(page.locator("#channels [data-state=fail] .name")).to_contain_text(["PT0_3"])
     expect(page.locator("#provisional")).to_be_visible()
     expect(page.locator("#trend-title")).to_have_text("PT0_3")

@@ -1,4 +1,4 @@
-"""Each scenario, through messages, frames and the monitor, gives the finding it is named for."""
+"""On the quiet engine, each scenario, through messages and the monitor, gives the finding it is named for."""
 
 import pytest
 
@@ -8,9 +8,9 @@ from monitors.baseline import BaselineRecorder
 from service.simulate import Simulation, simulate_frames
 from simulators.scenarios import SCENARIOS
 from tests.support.bench import Bench
-from tests.support.cells import cell_from, example, reasons_of
+from tests.support.cells import AS_PLAIN, cell_from, example, reasons_of
 
-EXAMPLE = example("altitude", {"seconds = 60": "seconds = 30"})  # half the frames to judge
+EXAMPLE = example("altitude", AS_PLAIN | {"seconds = 60": "seconds = 30"})  # half the frames
 INLET = [c.name for c in EXAMPLE.channels if c.name.startswith(("PT0", "PS0", "PS1", "PS2"))]
 ON = {s.name: {EXAMPLE.channels[c].name for c in s.columns} for s in EXAMPLE.sources}
 

@@ -16,6 +16,12 @@ REFERENCE = ROOT / "tests" / "reference"
 CASES = sorted(path.stem for path in REFERENCE.glob("*.json"))
 CELL_TEXT = (REFERENCE / "cell.toml").read_text()
 TABLE_TEXT = (REFERENCE / "channels.csv").read_text()
+# Edits that take the altitude example back to the handbook's rule, and so to the quiet engine.
+AS_PLAIN = {
+    'rule = "running"': 'rule = "plain"',
+    '[engine]\nspeed = "N2"\nidle = "7000 rpm"': "",
+    ', drift = "3 K/min"': "",
+}
 
 
 def cell_from(toml="", table="name,source,unit\nA,daq,kPa\nB,daq,kPa\n"):

@@ -10,13 +10,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pyarrow import parquet
+from pyarrow.compute import field
 
 from acquisition.frames import Frames
 from config.errors import InputError
 from config.exporting import Selection
 from monitors import sweep
+from monitors.holds import find_holds
 from monitors.inputs import ExcludeProbe, Interrupt, SelectPoint, SetBaseline, SourceChange
 from monitors.judge import Judge
+from monitors.learning import learn, with_learned
 from monitors.metrology.sliding import sliding_summary
 from monitors.records import assessment_record
 from monitors.stuck import sliding_runs
@@ -25,11 +28,12 @@ from service.runfile import open_run
 from service.runfile.writer import Entry, RunFile
 from service.simulate import Simulation, simulate_frames
 from tests.monitors.judging import recorded
-from tests.support.cells import cell_from, example
+from tests.support.cells import AS_PLAIN, cell_from, example
 
 PARTS = {"channel": "channels", "steadiness": "steadiness", "watch": "watches", "result": "results"}
 FIELDS = {
-    "channel": {"n": "n", "mean": "mean", "S": "s", "S0": "s0", "limit": "s_limit"},
+    "channel": {"n": "n", "mean": "mean", "S": "s", "S0": "s0", "limit": "s_limit"}
+    | {"reference": "reference", "S_fast": "s_fast", "fast_limit": "s_fast_limit"},
     "steadiness": {"deviation_pct": "deviation_pct", "limit_pct": "limit_pct"},
     "watch": {"value": "figure", "limit": "limit"},
     "result": {key: key for key in ("value", "S", "B", "U", "error_limit", "error_limit_pct")},
@@ -38,14 +42,15 @@ MORE_WATCHES = """[watches]
 rise = { kind = "bounds", formula = "T6_1 - T6_2", min = "-3 K", max = "3 K" }
 thrusts = { kind = "agreement", between = ["Fg", "Fnc"], points = ["calibration"] }
 """
-SHORT = {"seconds = 60": "seconds = 12"}
+SHORT = AS_PLAIN | {"seconds = 60": "seconds = 12"}
 CELLS = {
     "model": ("altitude", SHORT | {"[watches]\n": MORE_WATCHES}),
-    "significant": ("altitude", SHORT | {'rule = "plain"': 'rule = "significant"'}),
-    "rejecting": ("altitude", SHORT | {'rule = "plain"': "reject_outliers = true"}),
+    "running": ("altitude", {"seconds = 60": "seconds = 12", '"3 K/min"': '"30 K/min"'}),
+    "significant": ("altitude", SHORT | {'rule = "running"': 'rule = "significant"'}),
+    "rejecting": ("altitude", SHORT | {'rule = "running"': "reject_outliers = true"}),
     "gum": ("altitude", SHORT | {'gate = "handbook"': 'gate = "gum"'}),
     "formulas": ("nozzle-rig", {"seconds = 15": "seconds = 4", 'gate = "gum"': ""}),
-    "choices": ("turbojet", {"seconds = 30": "seconds = 6"}),
+    "choices": ("turbojet", {"seconds = 30": "seconds = 6", "10 degF/min": "99 degF/min"}),
 }
 
 
@@ -57,6 +62,9 @@ def eventful_inputs(cell):
     values = np.concatenate([each.values for each in batches])
     samples = np.concatenate([each.samples for each in batches])
     baseline = recorded(cell, 2 * values)
+    if cell.level1.rule == "running":
+        found = find_holds(cell, [SelectPoint(point), *batches]).candidates
+        baseline = with_learned(cell, baseline, learn(cell, [each for each, _ in found]).windows)
     values[2 * length :][: length // 4, 1], samples[2 * length :][: length // 4, 1] = np.nan, 0
     values[3 * length :][:40, 2] = values[3 * length, 2]
     values[4 * length, 3] *= 1e4
@@ -101,12 +109,19 @@ def one_by_one(cell, inputs, every):
 def rows_of(record):
     for kind, part in PARTS.items():
         for name, entry in record[part].items():
-            row = {column: entry[field] for column, field in FIELDS[kind].items()}
+            row = {column: entry[key] for column, key in FIELDS[kind].items()}
             row |= {"time": record["window"]["end"], "verdict": record["verdict"]}
+            row["phase"] = record["phase"]
             yield row | {"kind": kind, "name": name, "pass": entry["ok"], "point": record["point"]}
+    for kind, check in record["checks"].items():
+        for name, entry in check["subjects"].items():
+            yield {"kind": kind, "name": name, "value": entry["figure"], "pass": entry["ok"]}
 
 
 def assert_same(table, expected):
+    if "kind" in table.column_names:  # a record leaves out the probes that are not judged
+        table = table.filter(~((field("kind") == "rake") & field("pass").is_null()))
+        expected = [row for row in expected if row["kind"] != "rake" or row["pass"] is not None]
     for column in table.column_names:
         pairs = zip(table[column].to_pylist(), expected, strict=True)
         pairs = [(figure, row[column]) for figure, row in pairs if column in row]
@@ -125,7 +140,7 @@ def test_stacks_give_what_one_window_at_a_time_does(kind, tmp_path, monkeypatch)
     inputs, every = eventful_inputs(cell), round(cell.window.seconds / 8.3, 2)
     run = stored(cell, inputs, tmp_path)
     expected = [row for record in one_by_one(cell, inputs, every) for row in rows_of(record)]
-    assert {row["verdict"] for row in expected} == {"valid", "invalid", "incomplete"}
+    assert {row.get("verdict", "valid") for row in expected} == {"valid", "invalid", "incomplete"}
 
     export_run(run, output, Selection(every=every))
     assert_same(parquet.read_table(output), expected)
@@ -135,7 +150,7 @@ def test_stacks_give_what_one_window_at_a_time_does(kind, tmp_path, monkeypatch)
     with open_run(run) as opened:
         batches = opened.inputs(sweep.batch_length(cell))
         sizes = [len(ends) for ends, _ in sweep.windows_every(every, cell, batches, range(2**62))]
-    assert (max(sizes) > 1) == (kind in ("model", "significant", "formulas"))
+    assert (max(sizes) > 1) == (kind in ("model", "running", "significant", "formulas"))
 
 
 @given(st.integers(0, 99), st.integers(1, 70), st.sets(st.integers(1, 150), min_size=1))
