@@ -78,7 +78,12 @@ export function shareOfLimit({ ok, ratio, s, s_limit }) {
  * @returns {Gauge}
  */
 function gauge(state, channel, check, isExcluded) {
-  const ratio = shareOfLimit(check);
+  // Where another check fails it, that one's figure is the one to show.
+  const other = Object.values(state.checks ?? {})
+    .filter((each) => each.subject_kind === "channel" && check.ok !== false)
+    .map((each) => each.subjects[channel.name])
+    .find((each) => each?.ok === false);
+  const ratio = other?.ratio ?? shareOfLimit(check);
   // Under the running rule, a channel that does not gate seldom has anything to be held against.
   const isUnjudged =
     state.rule === "running" && !check.gating && check.ok === null && check.mean !== null;

@@ -44,8 +44,9 @@ export async function showTrend(cell, state) {
   offerExclusion(selection, cell, state);
 
   const span = kind === "result" || kind === "watch" ? HISTORY_SECONDS : cell.window_seconds;
+  const isJudged = kind !== "channel" || state.rule !== "running" || state.channels[name]?.gating;
   const over = trend.figures.map((figure, i) =>
-    (figure ?? 0) > (trend.limits[i] ?? Infinity) ? figure : null,
+    isJudged && (figure ?? 0) > (trend.limits[i] ?? Infinity) ? figure : null,
   );
   draw(byId("values-chart"), span, "normal", [line(trend.times, trend.values, "--muted", 1.2)]);
   draw(byId("figures-chart"), HISTORY_SECONDS, "tozero", [
