@@ -9,6 +9,7 @@ import msgspec
 from acquisition.files.pace import UNIX
 from config.cell import Cell, Channel
 from config.errors import InputError
+from config.quoting import quoted
 from config.text import read_text
 from config.units import UnitError, parse_unit
 from config.versions import refuse_newer
@@ -42,10 +43,11 @@ _FIGURES = _Entry.__struct_fields__[1:]  # each is a field of Baseline too
 
 
 class _Learned(msgspec.Struct):
-    """Each window has `frames` frames, with figures in the order of the file's channels."""
+    """Each window has `frames` frames, and lists its figures in the order of `channels`."""
 
     frames: int
     speed_channel: str | None
+    channels: tuple[str, ...]
     windows: tuple[LearnedWindow, ...]
 
 
@@ -72,7 +74,8 @@ def encode_baseline(
         kept = {name: getattr(baseline, name) for name in _FIGURES}
         return _Entry(channel.unit.text, **{name: x[column] for name, x in kept.items() if x})
 
-    learned = _Learned(cell.window.length, _speed_channel(cell), baseline.learned)
+    names = tuple(channel.name for channel in cell.channels)
+    learned = _Learned(cell.window.length, _speed_channel(cell), names, baseline.learned)
     file = BaselineFile(
         format="cellwatch-baseline",
         version=FORMAT_VERSION if baseline.learned else 1,  # so that any release can read a preload
@@ -157,7 +160,7 @@ def _require_learned_fits(path: Path, file: BaselineFile, learned: _Learned, cel
     """A preload is the instruments' own, but a running scatter is the whole installation's."""
     theirs, ours = (name or "no channel" for name in (learned.speed_channel, _speed_channel(cell)))
     if file.cell != cell.name:
-        cause = f'it was learned on the cell "{file.cell}", and this is "{cell.name}".'
+        cause = f"it was learned on the cell {quoted(file.cell)}, and this is {quoted(cell.name)}."
         raise InputError.at(path, "cell", f"{cause} {_LEARN_AGAIN}")
     if learned.frames != (length := cell.window.length):
         cause = (
@@ -167,9 +170,12 @@ def _require_learned_fits(path: Path, file: BaselineFile, learned: _Learned, cel
     if theirs != ours:
         cause = f"it takes the engine's speed from {theirs}, and the cell from {ours}."
         raise InputError.at(path, "learned.speed_channel", f"{cause} {_LEARN_AGAIN}")
+    if unlisted := [name for name in learned.channels if name not in file.channels]:
+        cause = f"{quoted(unlisted[0])} is not among the file's channels, so its unit is unknown."
+        raise InputError.at(path, "learned.channels", cause)
     for number, window in enumerate(learned.windows):
         place = f"learned.windows[{number}]"
-        if {len(window.s), len(window.fast), len(window.place)} != {len(file.channels)}:
+        if {len(window.s), len(window.fast), len(window.place)} != {len(learned.channels)}:
             raise InputError.at(path, place, "it does not have a figure for each channel.")
         if min(filter(None, (*window.s, *window.fast)), default=0) < 0:
             raise InputError.at(path, place, "a scatter cannot be negative.")
@@ -180,7 +186,9 @@ def _require_learned_fits(path: Path, file: BaselineFile, learned: _Learned, cel
 def _learned_windows(
     path: Path, file: BaselineFile, cell: Cell, digest: str | None
 ) -> Iterator[LearnedWindow]:
-    place_of = {name: place for place, name in enumerate(file.channels)}
+    if file.learned is None:
+        return
+    place_of = {name: place for place, name in enumerate(file.learned.channels)}
     places = [place_of.get(channel.name) for channel in cell.channels]
     scales = [_conversion(path, file, channel)[0] for channel in cell.channels]
 
@@ -188,7 +196,7 @@ def _learned_windows(
         listed = (None if place is None else figures[place] for place in places)
         return tuple(x and x * scale for x, scale in zip(listed, scales, strict=True))
 
-    for window in file.learned.windows if file.learned else ():
+    for window in file.learned.windows:
         # Logs that count from zero share times without sharing frames.
         is_same_clock = (window.start or 0) >= UNIX[0] or (digest and window.digest == digest)
         yield msgspec.structs.replace(

@@ -91,7 +91,7 @@ def test_a_run_serves_as_well_as_a_data_file(tmp_path):
     )
 
 
-def test_what_is_learned_serves_check_in_any_unit(tmp_path, learned):
+def test_what_is_learned_serves_check_in_any_unit_and_order_of_keys(tmp_path, learned):
     data = write_log(tmp_path / "next.csv", held(8500, seed=3))
     limits = []
     for unit in ("N", "kN"):
@@ -99,6 +99,7 @@ def test_what_is_learned_serves_check_in_any_unit(tmp_path, learned):
         record = record_of("check", cell, data, "--baseline", learned)
         assert (record["verdict"], record["channels"]["F"]["reference"]) == ("valid", "learned")
         limits.append(record["channels"]["F"]["s_limit"])
+        learned.write_text(json.dumps(json.loads(learned.read_text()), sort_keys=True))
     assert limits[0] == pytest.approx(1000 * limits[1])
     assert "learned" in cellwatch("check", cell, data, "--baseline", learned).stdout
 
