@@ -1,7 +1,8 @@
 """Files as each format version wrote them. Never rewrite one: add the next version's beside it.
 
-The run's readings swing by 1 about 100, but for P1's by 5 in its second and third recordings. It
-has a calibration record and every kind of the director's commands, and was killed once.
+In format 1 the run's readings swing by 1 about 100, but for P1's by 5 in its second and third
+recordings. It has a calibration record and every kind of the director's commands, and was killed
+once. Format 2 is of the small engine in tests/support/engine.py.
 The accounts file is tried in tests/dashboard/test_access.py.
 """
 
@@ -18,6 +19,7 @@ from service.cli.main import app
 from service.datafiles.opening import load_baseline
 from service.live.resume import unfinished_run
 from service.runfile import open_run
+from tests.support.engine import engine_cell
 
 HERE = Path(__file__).parent
 
@@ -47,7 +49,9 @@ def test_a_run_of_format_1_opens_whole(run):
 @pytest.mark.parametrize(
     "command", [("replay", "--verify"), ("report", "-o", "r.html"), ("export", "-o", "e.parquet")]
 )
-def test_a_run_of_format_1_serves_every_command(run, monkeypatch, command):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_run_of_each_format_serves_every_command(tmp_path, monkeypatch, version, command):
+    run = shutil.copy(HERE / f"run-{version}.sqlite", tmp_path / "run.sqlite")
     monkeypatch.chdir(run.parent)
     done = CliRunner().invoke(app, [*command, run.name])
     assert done.exit_code == 0, done.output
@@ -66,3 +70,31 @@ def test_a_baseline_of_format_1_opens_whole(run):
         baseline = load_baseline(HERE / "baseline-1.json", stored.cell)
     assert (baseline.n, baseline.mean[:3]) == ((40,) * 4, (100,) * 3)
     assert baseline.s0[:3] == pytest.approx([math.sqrt(40 / 39)] * 3)
+
+
+def test_a_run_of_format_2_opens_whole(tmp_path):
+    """It learned from five recordings, then had a profile accepted for its sixth, and withdrawn."""
+    with open_run(shutil.copy(HERE / "run-2.sqlite", tmp_path / "run.sqlite")) as stored:
+        assert [each.verdict for each in stored.recordings()] == ["valid"] * 6
+        assert [channel.gating for channel in stored.cell.channels][-1] is True
+        _, detail = stored.recording_detail(6)
+    assert [row["reference"] for row in detail["channels"].values()] == [
+        None,
+        *["learned"] * 5,
+        "stated",
+    ]
+    assert detail["profiles"][0]["places"]["P2"] == pytest.approx(2, abs=0.1)
+
+
+def test_a_baseline_of_format_2_opens_whole():
+    baseline = load_baseline(HERE / "baseline-2.json", engine_cell())
+    assert [round(window.speed, -2) for window in baseline.learned] == [
+        8000,
+        8500,
+        9000,
+        9500,
+        10_000,
+    ]
+    assert [window.s[1] / window.speed for window in baseline.learned] == pytest.approx(
+        [1e-4] * 5, rel=0.3
+    )
