@@ -5,15 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acquisition.frames import Flags, Floats, Frames
+from acquisition.frames import Flags, Floats, Frames, Integers
 from config.cell import Cell
 from monitors.speed import SpeedHistory, SpeedState
+
+_FINE = 3  # steps of a channel's resolution
+_FEWEST_TURNS, _SHARE_OF_TURNS = 30, 0.2  # of its changes; fine white noise turns at two in three
 
 
 class Past(NamedTuple):
     """`speed` has the fields of a `SpeedState` along its last axis, if the cell has an engine.
 
-    `has_moved` marks the channels that have changed since the engine started.
+    `has_moved` marks the channels that have changed since the engine started, but only as a coarse
+    one does. They may rightly sit on one reading.
     """
 
     speed: Floats
@@ -30,11 +34,15 @@ class FrameHistory:
 
     _low: Floats
     _high: Floats
+    _latest: Floats
+    _changes: Integers
+    _turns: Integers
 
     def __init__(self, cell: Cell) -> None:
         self._engine = cell.engine
         self.speed = SpeedHistory(cell, cell.engine) if cell.engine else None
         self._width = len(cell.channels) if cell.level1.rule == "running" else 0
+        self._fine = _FINE * np.array([each.resolution for each in cell.channels[: self._width]])
         self.clear()
 
     @property
@@ -59,12 +67,24 @@ class FrameHistory:
             if len(stopped := np.flatnonzero(speeds < self._engine.idle)):
                 self._forget_readings()
                 readings = readings[stopped[-1] :]
-        self._low = np.fmin(self._low, np.fmin.reduce(readings))
-        self._high = np.fmax(self._high, np.fmax.reduce(readings))
+        self._follow(readings)
 
     def past(self) -> Past:
         state: SpeedState | tuple[()] = self.speed.state() if self.speed else ()
-        return Past(np.array(state, np.float64), self._high > self._low)
+        is_lively = self._turns >= np.maximum(_FEWEST_TURNS, _SHARE_OF_TURNS * self._changes)
+        return Past(np.array(state, np.float64), (self._high > self._low) & ~is_lively)
 
     def _forget_readings(self) -> None:
         self._low = self._high = np.full(self._width, np.nan)
+        self._latest = np.full((2, self._width), np.nan)
+        self._changes, self._turns = np.zeros((2, self._width), np.int64)
+
+    def _follow(self, readings: Floats) -> None:
+        """A turn is a rise and then a fall, or the reverse, each by more than a coarse step."""
+        self._low = np.fmin(self._low, np.fmin.reduce(readings))
+        self._high = np.fmax(self._high, np.fmax.reduce(readings))
+        frames = np.concatenate([self._latest, readings])
+        steps, self._latest = frames[1:] - frames[:-1], frames[-2:]
+        rises, falls = steps > self._fine, steps < -self._fine
+        self._changes += (np.abs(steps[1:]) > 0).sum(axis=0)
+        self._turns += ((rises[1:] & falls[:-1]) | (falls[1:] & rises[:-1])).sum(axis=0)

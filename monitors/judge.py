@@ -192,7 +192,9 @@ class Judge:
         self.series = Series(cell)
         self._level1 = Level1(cell, self._quota.expected, baseline)
         is_running_rule = cell.level1.rule == "running"
-        self._running_rule = RunningRule(cell, self._level1.s0) if is_running_rule else None
+        self._running_rule = (
+            RunningRule(cell, self._level1.s0, baseline) if is_running_rule else None
+        )
         self._learned = LearnedScatter(cell, self._point, baseline.learned if baseline else ())
         self.rakes = Rakes(self._stated, cell.excluded, terms.profiles_in_force)
         self._steadiness = SteadinessLimits(cell)

@@ -7,6 +7,7 @@ import numpy as np
 
 from acquisition.frames import Flags, Floats, Integers
 from config.cell import Cell
+from monitors.baseline import Baseline
 from monitors.learned import Expected
 from monitors.level2 import ResultChecks
 from monitors.metrology.propagation import largest_scatter, t95
@@ -38,10 +39,13 @@ class References:
 class RunningRule:
     """Gives each channel the first reference that it has: stated, learned, afforded, preload."""
 
-    def __init__(self, cell: Cell, s0: Floats) -> None:
+    def __init__(self, cell: Cell, s0: Floats, baseline: Baseline | None) -> None:
         channels, self._cell, self._s0 = cell.channels, cell, s0
         self._resolution = np.array([channel.resolution for channel in channels])
         self._floor = np.fmax(s0, self._resolution / 2)
+        # A speed or a flow that is nothing at rest shows nothing of how finely it reads.
+        at_rest = baseline.array(baseline.mean) if baseline else np.nan
+        self._telling_s0 = np.where((s0 == 0) & (at_rest == 0), np.nan, s0)
         stated = [channel.scatter for channel in channels]
         self._stated = np.array([band.size if band else np.nan for band in stated])
         self._is_percent = np.array([bool(band and band.is_percent) for band in stated])
@@ -87,7 +91,7 @@ class RunningRule:
 
     def _should_move(self, learned: Floats, has_moved: Flags) -> Flags:
         """Only a channel that is known to be coarse may sit on one reading."""
-        known = np.fmax(self._s0, learned)
+        known = np.fmax(self._telling_s0, learned)
         is_coarse = np.where(np.isnan(known), has_moved, known <= self._resolution)
         return ~(is_coarse & (self._resolution > 0))
 

@@ -4,7 +4,7 @@ from monitors.advice.advice import Advice, advice_record, columns_of
 from monitors.advice.data import advise_on_data, advise_on_frozen
 from monitors.advice.disturbances import advise_on_disturbances
 from monitors.advice.engine import advise_on_condition, advise_on_engine
-from monitors.advice.rakes import advise_on_rakes, compare_rakes
+from monitors.advice.rakes import advise_on_rakes, compare_rakes, restless_probes
 from monitors.advice.results import advise_on_results
 from monitors.advice.watches import advise_on_watches
 from monitors.assessment import Assessment
@@ -24,8 +24,11 @@ def advise(
     `window` is the one that was assessed. Give `verdict` if it was foreseen, or is at hand.
     """
     reasons = (verdict or decide(assessment)).reasons
-    rakes = list(advise_on_rakes(assessment, compare_rakes(assessment, window)))
+    compared = compare_rakes(assessment, window)
+    rakes = list(advise_on_rakes(assessment, compared))
+    # A probe that also scatters has no steady offset, so what its frames show comes first.
     offsets = {name for advice in rakes for name in (advice.subject, *advice.shared_by)}
+    offsets -= restless_probes(assessment, compared)
     is_running_rule = assessment.cell.level1.rule == "running"
     unexplained = [r for r in reasons if not (is_running_rule and r.subject in offsets)]
     disturbances = list(advise_on_disturbances(assessment, window, unexplained))

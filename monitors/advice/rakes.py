@@ -30,6 +30,15 @@ def compare_rakes(now: Assessment, window: Window) -> RakeChecks | None:
     return rakes.check(replace(now.channels, s_fast=fast), now.gating, now.results, now.speed)
 
 
+def restless_probes(now: Assessment, rakes: RakeChecks | None) -> set[str]:
+    """Those that scatter too much, whether against their mates or against their reference."""
+    if rakes is None:
+        return set()
+    scatters = now.channels.scatter.failed[rakes.columns]
+    scatters |= np.fmax(rakes.noise, rakes.swing) > rakes.scatter_limit
+    return {now.cell.channels[column].name for column in rakes.columns[scatters]}
+
+
 def advise_on_rakes(now: Assessment, rakes: RakeChecks | None) -> Iterator[Advice]:
     """Worst first. Under the running rule, a probe that is only noisy has other advice."""
     if rakes is None or not now.engine.is_steady:

@@ -75,6 +75,12 @@ def test_the_advice_gives_the_shift_that_excluding_the_probe_then_makes():
     assert shift.change == pytest.approx(values[1] - values[0]) == pytest.approx(-0.5, abs=0.02)
 
 
+def test_a_probe_that_creeps_away_is_first_called_a_drift_and_not_a_profile():
+    rows = held()
+    rows[:, P2] += np.linspace(1, 4, LENGTH)
+    assert [each.kind for each in advice_on(CELL, rows)] == ["drift", "offset"]
+
+
 def test_an_accepted_profile_holds_at_its_speed_and_a_new_offset_is_still_named():
     accepted = present_profile(judged(CELL, with_offsets(0, 2)).assess(), "p", "A wake")
     for rows, named in [

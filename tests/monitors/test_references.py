@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.monitors.judging import flicker
+from tests.monitors.judging import flicker, recorded
 from tests.support.cells import baseline_of, reasons_of
 from tests.support.engine import (
     LENGTH,
@@ -114,6 +114,14 @@ def test_with_no_preload_only_a_coarse_channel_that_has_moved_may_sit_still(
     rows[10:, F] = 1000
     rows[9:15, F] = 950 if has_moved else 1000
     assert verdict_on(cell, rows)["channels"]["F"]["frozen"] == is_frozen
+
+
+@pytest.mark.parametrize("preload", [None, recorded(CELL, held(0) * [1, 0, 1, 1, 1, 1, 1])])
+def test_a_channel_that_has_read_finely_is_frozen_when_it_stops(preload):
+    rows = held(frames=140)
+    rows[100:, F] = 1000
+    record = verdict_on(engine_cell(table={"F,daq,N,": "F,daq,N,0.01"}), rows, preload)
+    assert reasons_of(record) == {("frozen", "F")}
 
 
 @pytest.mark.parametrize("rule", ["running", "plain"])
