@@ -1,4 +1,4 @@
-"""On the quiet engine, each scenario, through messages and the monitor, gives the finding it is named for."""
+"""On the quiet engine, each scenario gives the finding that it is named for."""
 
 import pytest
 
