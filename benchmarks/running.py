@@ -131,10 +131,10 @@ def with_added(frames: Frames, column: int, change: Floats | float) -> Frames:
     return Frames(frames.first, values, frames.samples)
 
 
-def harmful_offset(healthy: Assessment, column: int, sign: int) -> float | None:
+def harmful_offset(healthy: Assessment, column: int, sign: int) -> float:
     """The least, to 5 %, that moves a limited result by its error limit, in the probe's unit.
 
-    It is None if no offset does so while the readings still describe a possible flow.
+    It is 0 if no offset does so while the readings still describe a possible flow.
     """
     cell, results = healthy.cell, healthy.results
     rake = next(each for each in cell.parameters if column in each.columns)
@@ -149,7 +149,7 @@ def harmful_offset(healthy: Assessment, column: int, sign: int) -> float | None:
 
     sizes, moved = healthy.channels.s[column] * 1.05 ** np.arange(256), dict[int, float]()
     step = bisect_left(range(len(sizes)), True, key=moves_enough)
-    return sign * float(sizes[step]) if moved.get(step, np.nan) >= 1 else None
+    return sign * float(sizes[step]) if moved.get(step, np.nan) >= 1 else 0
 
 
 def is_named(now: Assessment, column: int) -> bool:
@@ -158,7 +158,7 @@ def is_named(now: Assessment, column: int) -> bool:
 
 
 def score_windows(seed: int, point: str) -> list[Score]:
-    site, scores = Installation(seed, point), []
+    site, scores = Installation(seed, point), list[Score]()
     rng = site.rng
     probes = [column for rake in RAKES for column in rake]
     of_three = [column for rake in RAKES if len(rake) > 2 for column in rake]
@@ -168,8 +168,8 @@ def score_windows(seed: int, point: str) -> list[Score]:
             window = hold.between(first, first + LENGTH)
             healthy = site.assess(power, None, window)
             noisy, slight = (int(rng.choice(each)) for each in (of_three, EXAMPLE.gating_columns))
-            size = None
-            while size is None:
+            size = 0.0
+            while not size:
                 offset = int(rng.choice(probes))
                 size = harmful_offset(healthy, offset, rng.choice([-1, 1]))
             faults = {
@@ -205,7 +205,7 @@ def score_windows(seed: int, point: str) -> list[Score]:
 
 def score_hour(seed: int, point: str) -> list[Score]:
     """It starts, goes from power to power at random, and stops. The whole monitor follows it."""
-    site, scores = Installation(seed, point), []
+    site, scores = Installation(seed, point), list[Score]()
     powers = [0.0]
     while len(powers) < MOVES:
         powers.append(float(site.rng.choice([each for each in POWERS if each != powers[-1]])))
@@ -261,5 +261,5 @@ def _cell(row: str, outcomes: Sequence[float]) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("first", type=int, nargs="?", default=40_000)
-    parser.add_argument("seeds", type=int, nargs="?", default=20)
+    parser.add_argument("seeds", type=int, nargs="?", default=16)
     report(list(sample(**vars(parser.parse_args()))))

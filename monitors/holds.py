@@ -100,12 +100,13 @@ def find_holds(cell: Cell, inputs: Iterable[Input]) -> Holds:
             if first >= taken_until and not has_move[row]:
                 found.candidates.append((Candidate.of(stack, row, end), holds[-1]))
                 taken_until = end + 1
-        has_reference = np.broadcast_to(stack.channels.reference, (len(ends), len(referenced)))
-        referenced |= (has_reference[is_held] < PRELOAD).any(axis=0)
+        shape = len(ends), len(referenced)
+        found.unreferenced |= np.broadcast_to(lacking, shape)[is_held].any(axis=0)
+        referenced |= np.broadcast_to(stack.gating & ~lacking, shape)[is_held].any(axis=0)
         if len(found.candidates) > 2 * most_windows(cell):
             kept = thinned(cell, [candidate.speed for candidate, _ in found.candidates])
             found.candidates = [found.candidates[place] for place in kept]
-    found.unreferenced[cell.gating_columns] = ~referenced[cell.gating_columns]
+    found.unreferenced &= ~referenced
     return found
 
 

@@ -13,6 +13,7 @@ from acquisition.frames import Flags, Floats
 from config.catalogue import say
 from config.cell import Cell
 from config.quoting import listed
+from config.watch import Target
 from monitors.assessment import Assessment
 from monitors.baseline import Baseline, Figures, LearnedWindow
 from monitors.checks.check import with_unit
@@ -77,6 +78,8 @@ class Candidate:
             noisy[rakes.columns] = own(np.fmax(rakes.noise, rakes.swing)) > rakes.scatter_limit
             standing_off[rakes.columns] = own(rakes.standing_off) > 1
         conditions = (f for check, f in now.findings.items() if isinstance(check, ConditionCheck))
+        is_target = [isinstance(watch.rule, Target) for watch in now.cell.watches]
+        misses_target = (own(now.watches.applies & now.watches.outcome.failed) > 0)[is_target].any()
         is_first_day = np.isin(own(channels.reference), (STATED, AFFORDED))
         return cls(
             point=now.terms.point,
@@ -91,7 +94,8 @@ class Candidate:
             noisy=counts & noisy,
             standing_off=counts & standing_off,
             over=counts & is_first_day & (own(channels.scatter.failed) > 0),
-            is_off_condition=any(own(found.outcome.failed).any() for found in conditions),
+            is_off_condition=bool(misses_target)
+            or any(own(f.outcome.failed).any() for f in conditions),
         )
 
     def from_source(self, source: str, digest: str | None) -> "Candidate":

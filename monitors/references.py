@@ -17,6 +17,7 @@ Reference = Literal["stated", "learned", "afforded", "preload"]
 REFERENCES: tuple[Reference | None, ...] = ("stated", "learned", "afforded", "preload", None)
 STATED, LEARNED, AFFORDED, PRELOAD, NO_REFERENCE = range(len(REFERENCES))
 
+_MOSTLY_BIAS = 0.75  # of an agreed limit
 _OVER_ITS_RAKE = 1.5  # times its rake's mean scatter: the most that averaging excuses in a probe
 
 
@@ -115,7 +116,7 @@ class RunningRule:
     def _afforded(self, results: ResultChecks) -> Floats:
         """S_max / (√2 · |θ|), the least over the limited results.
 
-        It is NaN for a channel that no limit bears on, or if bias alone takes up a limit that does.
+        It is NaN for a channel that no limit bears on, or if bias takes up a limit that does.
         """
         afforded = np.full((*results.value.shape[:-1], len(self._s0)), np.nan)
         if not results.limited.any():
@@ -127,6 +128,9 @@ class RunningRule:
         else:
             room = largest_scatter(results.limit, results.budget.b, self._t)
             room *= np.sqrt(length) if self._cell.precision == "mean" else 1
+        # Where bias has all but used up a limit that fails, even a quiet channel would be blamed.
+        is_spent = results.outcome.failed & (results.bias_floor > _MOSTLY_BIAS * results.limit)
+        room = np.where(is_spent, np.nan, room)
         sensitivity = np.abs(results.theta @ self._feeds)
         bears = (sensitivity > 0) & results.limited[:, None]
         allowed = np.where(bears, room[..., None] / (np.sqrt(2) * sensitivity), np.inf).min(axis=-2)

@@ -68,6 +68,15 @@ def test_a_fault_that_was_there_during_learning_is_still_named(fault, column, sa
     assert reason in reasons_of(verdict_on(CELL, fault(held()), baseline))
 
 
+def test_windows_that_miss_a_target_are_left_out():
+    watch = '[watches.load]\nkind = "target"\nchannels = ["F"]\ntarget = "950 N"\nlimit = "60 N"\n'
+    baseline, left_out = learned_from(engine_cell({"[points": f"{watch}[points"}), throttle_line())
+    assert {round(window.speed, -3) for window in baseline.learned} == {9000, 10_000}
+    assert left_out == (
+        "Left out 6 windows that were off the point's flight condition or targets.",
+    )
+
+
 def test_a_stray_window_does_not_widen_the_limit():
     rows = throttle_line()
     rows[200:220, F] += 5 * np.resize([1, -1], 20)

@@ -58,8 +58,11 @@ def test_a_rake_may_scatter_more_only_where_its_mean_does_not(is_shared, verdict
     assert verdict_on(CELL, rows)["verdict"] == verdict
 
 
-def test_where_bias_alone_is_over_the_limit_no_channel_is_blamed():
-    record = verdict_on(engine_cell({'"0.5 kPa"': '"5 kPa"'}), held())
+@pytest.mark.parametrize("bias", ["5 kPa", "3.9 kPa"])
+def test_where_bias_takes_up_a_limit_of_4_kpa_no_channel_is_blamed(bias):
+    rows = held()
+    rows[:, P1 : P1 + 4] += flicker(0.8, LENGTH)[:, None]
+    record = verdict_on(engine_cell({"0.5 kPa": bias}), rows)
     assert reasons_of(record) == {("level2", "pressure")}
 
 
