@@ -16,12 +16,12 @@ _FEWEST_TURNS, _SHARE_OF_TURNS = 30, 0.2  # of its changes; fine white noise tur
 class Past(NamedTuple):
     """`speed` has the fields of a `SpeedState` along its last axis, if the cell has an engine.
 
-    `has_moved` marks the channels that have changed since the engine started, but only as a coarse
-    one does. They may rightly sit on one reading.
+    A channel `moves_coarsely` if it has changed since the engine started, but has not scattered by
+    several steps of its resolution. Such a channel may rightly sit on one reading.
     """
 
     speed: Floats
-    has_moved: Flags
+    moves_coarsely: Flags
 
     @classmethod
     def stacked(cls, windows: Sequence["Past"]) -> "Past":

@@ -19,16 +19,16 @@ from monitors.sweep import windows_every
 from monitors.verdict import WORDS, Word, grade_of
 
 _EVERY_FRAME = range(-(2**62), 2**62)
-_NOT_STEADY = 10**6  # counts for more than any number of findings
+_NOT_STEADY = 10**6  # counts for more than any number of subjects that do not pass
 
 
 @dataclass(slots=True)
 class Hold:
-    """It runs from frame `first` up to `stop`. Of its `windows`, one a second, some are `valid`.
+    """One hold, from frame `first` up to `stop`. Of the `windows` judged in it, some are `valid`.
 
-    `verdict` is that of the window which comes nearest to passing. That one ends on frame `best`,
-    and has `findings` subjects that do not pass. `speed` is NaN if the cell has no engine.
-    It `lacks_reference` if it is incomplete, and a gating channel has no running reference in it.
+    Its `verdict` is that of the window which comes nearest to passing. That window ends on frame
+    `best`, has `open_subjects` that do not pass, and `lacks_reference` if it is incomplete with a
+    gating channel that has no running reference. `speed` is NaN if the cell has no engine.
     """
 
     first: int
@@ -39,16 +39,18 @@ class Hold:
     valid: int = 0
     verdict: Word = "incomplete"
     best: int = 0
-    findings: float = np.inf
+    open_subjects: float = np.inf
     lacks_reference: bool = False
 
-    def add(self, end: int, speed: float, verdict: Word, findings: int, is_bare: bool) -> None:
+    def add(
+        self, end: int, speed: float, verdict: Word, open_subjects: int, lacks_reference: bool
+    ) -> None:
         self.stop, self.windows = end + 1, self.windows + 1
         self.speed += (speed - self.speed) / self.windows
         self.valid += verdict == "valid"
-        if findings < self.findings:
-            self.verdict, self.best, self.findings = verdict, end, findings
-            self.lacks_reference = is_bare and verdict == "incomplete"
+        if open_subjects < self.open_subjects:
+            self.verdict, self.best, self.open_subjects = verdict, end, open_subjects
+            self.lacks_reference = lacks_reference and verdict == "incomplete"
 
 
 @dataclass(slots=True)
@@ -67,12 +69,12 @@ class Holds:
 
 
 def find_holds(cell: Cell, inputs: Iterable[Input]) -> Holds:
-    """Stretches that share a frame are one hold."""
+    """Judges a window about every second, and joins steady ones that share a frame into holds."""
     found, length = Holds(np.zeros(len(cell.channels), np.bool_)), cell.window.length
     holds, referenced, taken_until = found.holds, found.unreferenced.copy(), 0
     for ends, stack in _windows(cell, inputs):
         entries, engine = stack.steadiness, stack.engine
-        runs = _each(stack.is_full & engine.is_running & (engine.code != UNKNOWN), ends)
+        runs = _per_window(stack.is_full & engine.is_running & (engine.code != UNKNOWN), ends)
         # A frozen channel is a fault within a hold, and should not hide the hold.
         is_held = runs & (entries.fed & ~entries.outcome.failed).all(axis=-1)
         is_held &= stack.channels.enough.any(axis=-1)
@@ -80,12 +82,12 @@ def find_holds(cell: Cell, inputs: Iterable[Input]) -> Holds:
         if not is_held.any():
             continue
         lacking = stack.gating & (stack.channels.reference >= PRELOAD)
-        speeds, grades, findings, has_move, is_bare = (
-            _each(figures, ends).tolist()
+        speeds, grades, open_subjects, has_move, lacks_reference = (
+            _per_window(figures, ends).tolist()
             for figures in (
                 stack.speed,
                 grade_of(stack),
-                _findings(stack),
+                _count_open_subjects(stack),
                 engine.has_move,
                 lacking.any(axis=-1),
             )
@@ -96,7 +98,9 @@ def find_holds(cell: Cell, inputs: Iterable[Input]) -> Holds:
             if not (holds and first < holds[-1].stop <= end):
                 holds.append(Hold(first, end + 1, stack.terms.point))
                 taken_until = first
-            holds[-1].add(end, speeds[row], WORDS[grades[row]], findings[row], is_bare[row])
+            holds[-1].add(
+                end, speeds[row], WORDS[grades[row]], open_subjects[row], lacks_reference[row]
+            )
             if first >= taken_until and not has_move[row]:
                 found.candidates.append((Candidate.of(stack, row, end), holds[-1]))
                 taken_until = end + 1
@@ -120,7 +124,7 @@ def _windows(cell: Cell, inputs: Iterable[Input]) -> Iterator[tuple[Integers, As
             yield from windows_every(every, cell, chain(opening, rest), _EVERY_FRAME, origin)
 
 
-def _findings(stack: Assessment) -> Integers:
+def _count_open_subjects(stack: Assessment) -> Integers:
     """How many subjects keep each window from being valid."""
     count: Integers = _NOT_STEADY * ~stack.engine.is_steady
     for found in stack.findings.values():
@@ -128,5 +132,5 @@ def _findings(stack: Assessment) -> Integers:
     return count
 
 
-def _each(figures: ArrayLike, ends: Integers) -> NDArray[Any]:
+def _per_window(figures: ArrayLike, ends: Integers) -> NDArray[Any]:
     return np.broadcast_to(figures, len(ends))

@@ -142,7 +142,7 @@ class Judge:
             start, end = np.array([data.last + 1 - data.count, data.last]) / self._frame_rate
             learned = self._learned.expected(speed, start, end)
             references = self._running_rule.references(
-                readings, learned, results, data.past.has_moved
+                readings, learned, results, data.past.moves_coarsely
             )
         is_running = runs_throughout(data.past.speed, data.count)
         channels = self._level1.check(

@@ -4,7 +4,7 @@ Numbers are unrounded, and an unknown one is None.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -122,6 +122,24 @@ def results_record(cell: Cell, checks: ResultChecks) -> dict[str, Record]:
         ],
     }
     return _by_name(checks.names, fields)
+
+
+def steadiness_limits(entry: Record) -> Iterator[tuple[str, str, float | None, float, bool | None]]:
+    """The kind, unit, figure, limit and outcome of each limit in a steadiness entry's record.
+
+    An entry with a drift limit has two, of which only one may have failed. A recording of format 1
+    has only the figures in per cent.
+    """
+    limits = [("steadiness", "%", entry["deviation_pct"], entry["limit_pct"])]
+    if not entry.get("is_percent", True):
+        limits = [("steadiness", entry["unit"], entry["deviation"], entry["limit"])]
+    if entry.get("drift_limit") is not None:
+        limits.append(("drift", f"{entry['unit']}/min", entry["drift"], entry["drift_limit"]))
+    within = [figure is not None and abs(figure) <= limit for _, _, figure, limit in limits]
+    for row, is_within in zip(limits, within, strict=True):
+        # A failure that was foreseen is in no figure yet, and then stands for every limit.
+        is_spared = entry["ok"] is False and is_within and not all(within)
+        yield (*row, is_spared or entry["ok"])
 
 
 def trend_record(trend: Trend) -> Record:

@@ -44,9 +44,9 @@ class RunningRule:
         channels, self._cell, self._s0 = cell.channels, cell, s0
         self._resolution = np.array([channel.resolution for channel in channels])
         self._floor = np.fmax(s0, self._resolution / 2)
-        # A speed or a flow that is nothing at rest shows nothing of how finely it reads.
+        # A speed or a flow is a constant zero at rest, which does not show that it is coarse.
         at_rest = baseline.array(baseline.mean) if baseline else np.nan
-        self._telling_s0 = np.where((s0 == 0) & (at_rest == 0), np.nan, s0)
+        self._s0_unless_at_rest = np.where((s0 == 0) & (at_rest == 0), np.nan, s0)
         stated = [channel.scatter for channel in channels]
         self._stated = np.array([band.size if band else np.nan for band in stated])
         self._is_percent = np.array([bool(band and band.is_percent) for band in stated])
@@ -65,7 +65,7 @@ class RunningRule:
         self._t = float(t95(np.array(cell.window.length - 1.0)))
 
     def references(
-        self, readings: Summary, learned: Expected, results: ResultChecks, has_moved: Flags
+        self, readings: Summary, learned: Expected, results: ResultChecks, moves_coarsely: Flags
     ) -> References:
         mean = readings.mean
         share = self._stated / 100 * np.abs(mean + self._zero)
@@ -87,20 +87,23 @@ class RunningRule:
             s=np.maximum(s, self._floor),
             fast=np.where(code == LEARNED, np.maximum(learned.fast, least_fast), np.nan),
             usual=np.where(code == STATED, stated, learned.usual),
-            should_move=self._should_move(np.fmin(learned.usual, learned.usual_fast), has_moved),
+            should_move=self._should_move(
+                np.fmin(learned.usual, learned.usual_fast), moves_coarsely
+            ),
         )
 
-    def _should_move(self, learned: Floats, has_moved: Flags) -> Flags:
+    def _should_move(self, learned: Floats, moves_coarsely: Flags) -> Flags:
         """Only a channel that is known to be coarse may sit on one reading."""
-        known = np.fmax(self._telling_s0, learned)
-        is_coarse = np.where(np.isnan(known), has_moved, known <= self._resolution)
+        known = np.fmax(self._s0_unless_at_rest, learned)
+        is_coarse = np.where(np.isnan(known), moves_coarsely, known <= self._resolution)
         return ~(is_coarse & (self._resolution > 0))
 
     @np.errstate(all="ignore")
     def _with_averaging(self, afforded: Floats, s: Floats, results: ResultChecks) -> Floats:
-        """It is the mean of a rake that takes up variance, and that scatters less than its probes.
+        """Raises the scatter afforded to a rake's probes where averaging them absorbs it.
 
-        So they may all scatter more than is afforded, for as long as their mean does not.
+        The results see only the rake's mean. While the S of that mean is within what is afforded,
+        its probes may scatter more.
         """
         feeding, estimates = self._feeding, results.parameters
         of_mean = estimates.s * (np.sqrt(estimates.n) if self._cell.precision == "mean" else 1)
@@ -129,8 +132,10 @@ class RunningRule:
             room = largest_scatter(results.limit, results.budget.b, self._t)
             room *= np.sqrt(length) if self._cell.precision == "mean" else 1
         # Where bias has all but used up a limit that fails, even a quiet channel would be blamed.
-        is_spent = results.outcome.failed & (results.bias_floor > _MOSTLY_BIAS * results.limit)
-        room = np.where(is_spent, np.nan, room)
+        is_mostly_bias = results.outcome.failed & (
+            results.bias_floor > _MOSTLY_BIAS * results.limit
+        )
+        room = np.where(is_mostly_bias, np.nan, room)
         sensitivity = np.abs(results.theta @ self._feeds)
         bears = (sensitivity > 0) & results.limited[:, None]
         allowed = np.where(bears, room[..., None] / (np.sqrt(2) * sensitivity), np.inf).min(axis=-2)

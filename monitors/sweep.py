@@ -122,7 +122,7 @@ def _in_stacks(judge: Judge, cell: Cell, frames: Frames, ends: Integers) -> Iter
             summary=summary[rows, :],
             stuck=runs[rows],
             fast=None if fast is None else fast[rows],
-            past=Past(past.speed[rows], past.has_moved[rows]),
+            past=Past(past.speed[rows], past.moves_coarsely[rows]),
             steadiness_frames=None if entries is None else entries[stops[rows]],
         )
         yield ends[rows], judge.check(data)

@@ -70,7 +70,7 @@ def run_holds(
 
 
 def _taught_by_holds(log: Log, found: Holds) -> Learning:
-    """Only for the channels that have no reference.
+    """Learns from the log's own holds, for the channels that have no reference.
 
     Each window takes the times of its whole hold, so that it teaches no part of that hold.
     """

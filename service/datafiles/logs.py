@@ -30,9 +30,9 @@ from service.runfile import StoredRun, open_run
 
 @dataclass(frozen=True, slots=True)
 class Log:
-    """`cell` is the one to judge it by, and `baseline` the one that the user gave.
+    """An open data file or run. `cell` is what to judge it by, and `baseline` what the user gave.
 
-    `digest` tells it from any other log.
+    `digest` tells it from any other log. `own_inputs` goes through its frames and commands afresh.
     """
 
     name: str
@@ -128,7 +128,7 @@ def why_no_hold(cell: Cell, *, runs: bool) -> str:
     if runs:
         names = listed([entry.name for entry in cell.steadiness]) or "its data"
         return (
-            f"it has no hold: {names} never stayed whole and steady for {window}. "
+            f"it has no hold: {names} never stayed steady, with enough data, for {window}. "
             "Shorten [window] seconds, or widen the limits in [steadiness]."
         )
     if cell.engine is None:

@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from config.cell import Cell
-from monitors.records import Record
+from monitors.records import Record, steadiness_limits
 from service.console import UNKNOWN, plain_console, plain_table, to_place
 
 _COLOURS = {"valid": "green", "invalid": "red", "incomplete": "yellow"}
@@ -60,16 +60,9 @@ def _level1(cell: Cell, record: Record) -> Table:
 def _steadiness(record: Record) -> Table:
     table = _table("Steadiness", "entry", "unit", "deviation", "limit", "")
     for name, row in record["steadiness"].items():
-        unit, keys = ("%", "_pct") if row["is_percent"] else (row["unit"], "")
-        figures = [(name, unit, row[f"deviation{keys}"], row[f"limit{keys}"])]
-        if row["drift_limit"] is not None:
-            figures.append(
-                (f"{name} drift", f"{row['unit']}/min", row["drift"], row["drift_limit"])
-            )
-        for label, unit, figure, limit in figures:
-            is_within = row["ok"] is False and figure is not None and abs(figure) <= limit
-            outcome = _outcome(is_within or row["ok"])
-            table.add_row(label, unit, to_place(figure, limit), f"{limit:g}", outcome)
+        for kind, unit, figure, limit, ok in steadiness_limits(row):
+            label = f"{name} drift" if kind == "drift" else name
+            table.add_row(label, unit, to_place(figure, limit), f"{limit:g}", _outcome(ok))
     return table
 
 

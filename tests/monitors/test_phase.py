@@ -6,6 +6,7 @@ import pytest
 from monitors.alarms import Alarm
 from monitors.inputs import SelectPoint, StartRecording
 from monitors.monitor import Monitor
+from monitors.records import steadiness_limits
 from tests.support.cells import frames_of, reasons_of, reference_rows, reference_with
 from tests.support.engine import (
     LENGTH,
@@ -148,3 +149,13 @@ def test_the_inlet_has_to_be_near_the_points_flight_condition(shift, tolerance, 
     cell = reference_with(edits)
     rows = reference_rows("cruise-steady") + [shift.get(each.name, 0) for each in cell.channels]
     assert reasons_of(verdict_on(cell, rows, None, SelectPoint("cruise"))) == expected
+
+
+def test_an_entry_that_strays_with_no_drift_at_all_fails_only_its_band():
+    rows = held()
+    rows[:, T] = 600 + 11 * np.resize([1, -1, -1, 1], LENGTH)
+    entry = verdict_on(CELL, rows)["steadiness"]["T"] | {"drift": 0.0}
+    assert list(steadiness_limits(entry)) == [
+        ("steadiness", "degC", pytest.approx(11), 10, False),
+        ("drift", "degC/min", 0, 3, True),
+    ]

@@ -92,14 +92,14 @@ def posttest_document(run: StoredRun, issued: float, trials: Mapping[int, Record
 
 
 def _conclusion(cell: Cell, entries: Sequence[Recorded]) -> Finding:
-    valid = [each.recording for each in entries if each.recording.verdict == "valid"]
+    valid = [each for each in entries if each.recording.verdict == "valid"]
     sentences = [label("valid_count", valid=len(valid), count=len(entries))]
-    if lacking := [name for name in cell.points if all(each.point != name for each in valid)]:
+    recorded = {each.recording.point for each in valid}
+    if lacking := [name for name in cell.points if name not in recorded]:
         sentences.append(label("points_lacking", points=join(lacking)))
-    kept = [each for each in entries if each.recording.verdict == "valid"]
-    if amended := [str(each.recording.id) for each in kept if each.has_changes]:
+    if amended := [str(each.recording.id) for each in valid if each.has_changes]:
         sentences.append(label("valid_on_changes", ids=join(amended)))
-    if profiled := [str(each.recording.id) for each in kept if each.has_profiles]:
+    if profiled := [str(each.recording.id) for each in valid if each.has_profiles]:
         sentences.append(label("valid_on_profiles", ids=join(profiled)))
     is_whole = bool(valid) and not lacking
     mark = Mark(label("complete"), "good") if is_whole else verdict_mark("incomplete")

@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from config.catalogue import join
 from config.cell import Cell
-from monitors.records import Record
+from monitors.records import Record, steadiness_limits
 from service.report.budgets import against_limit, causes, contribution_charts, stated_value
 from service.report.calibrations import calibration_finding, extrapolations
 from service.report.document import (
@@ -116,26 +117,24 @@ def _results(entry: Recorded) -> Iterator[Block]:
 
 
 def _checks(cell: Cell, entry: Recorded) -> Iterator[Block]:
-    channels = entry.attempt.part("channels")
+    channels = _channels(entry)
     units = {channel.name: symbol(channel.unit.text) for channel in cell.channels}
     gating = {name: each for name, each in channels.items() if each["gating"]}
     counts = Counter(each["ok"] for each in gating.values())
-    shown = list(channels)
     is_running_rule = cell.level1.rule == "running"
-    # Beside results the channels are only a check. But each has to say which reference it had.
-    if cell.results and not (is_running_rule and len(gating) <= _MOST_WITH_REFERENCES):
-        shown = sorted(gating, key=lambda name: -_nearness(gating[name]))
-        faulty = counts[False] or counts[None]
-        shown = shown[: min(max(faulty, _NEAREST_CHANNELS), _MOST_LISTED)]
-    elif cell.results:
+    if not cell.results:  # then the channels are its only figures
+        shown = list(channels)
+    elif is_running_rule and len(gating) <= _MOST_WITH_REFERENCES:  # each names its reference
         shown = list(gating)
+    else:
+        shown = _worst(gating)
     entries_of = _running_entries if is_running_rule else _channel_entries
     rows: list[Row] = [[name, units[name], *entries_of(channels[name])] for name in shown]
     caption = label("level1_of", passed=counts[True], failed=counts[False], gating=len(gating))
     if len(shown) < len(gating):
         caption = label("worst_shown", caption=caption, shown=len(shown))
-    running = "reference of_limit s_over_s0 " * is_running_rule
-    yield Table(heads(f"channel unit n mean S S0 limit {running}check"), rows, caption)
+    running = "reference of_limit s_over_s0" if is_running_rule else ""
+    yield Table(heads(f"channel unit n mean S S0 limit {running} check"), rows, caption)
     if is_running_rule:
         references = Counter(each["reference"] for each in gating.values() if each["reference"])
         counted = (
@@ -153,10 +152,26 @@ def _checks(cell: Cell, entry: Recorded) -> Iterator[Block]:
         yield Table(heads("subject kind unit figure limit check"), rows, label("conditions"))
 
 
+def _channels(entry: Recorded) -> dict[str, Record]:
+    """A channel that passes on its scatter but fails another check fails, and says which."""
+    channels = dict(entry.attempt.part("channels"))
+    for check in entry.attempt.part("checks").values():
+        for name, subject in check["subjects"].items():
+            if (
+                check["subject_kind"] == "channel"
+                and subject["ok"] is False
+                and channels[name]["ok"]
+            ):
+                channels[name] = channels[name] | {"ok": False, "failed_check": check["title"]}
+    return channels
+
+
 def _channel_entries(channel: Record) -> list[Entry]:
     """S has a third digit, since its limit is only a tenth above S0."""
     scatter = (significant(channel[key], 3) for key in ("s", "s0", "s_limit"))
     check = outcome(channel["ok"], bad="frozen" if channel["frozen"] else "fails")
+    if title := channel.get("failed_check"):
+        check = replace(check, text=label("fails_check", check=title))
     return [channel["n"], to_place_of(channel["mean"], channel["s"]), *scatter, check]
 
 
@@ -170,7 +185,9 @@ def _running_entries(channel: Record) -> list[Entry]:
 
 def _conditions(entry: Recorded) -> Iterator[Row]:
     for name, each in entry.attempt.part("steadiness").items():
-        yield from _steadiness_rows(name, each)
+        for kind, unit, figure, allowed, ok in steadiness_limits(each):
+            shown = significant(figure, 3), float(f"{allowed:.6g}")
+            yield [name, label(kind), symbol(unit), *shown, outcome(ok)]
     for name, each in entry.attempt.part("watches").items():
         if each["applies"]:
             digits = 5 if each["kind"] == "bounds" else 3
@@ -178,9 +195,7 @@ def _conditions(entry: Recorded) -> Iterator[Row]:
             named = [name, label(f"watch_{each['kind']}"), symbol(each["unit"])]
             yield [*named, significant(each["figure"], digits), limit, outcome(each["ok"])]
     for check in entry.attempt.part("checks").values():
-        worst_first = sorted(check["subjects"].values(), key=lambda each: -_nearness(each))
-        faulty = sum(each["ok"] is not True for each in worst_first)
-        for each in worst_first[: min(max(faulty, _NEAREST_CHANNELS), _MOST_LISTED)]:
+        for each in map(check["subjects"].get, _worst(check["subjects"])):
             figures = (significant(each[key], 3) for key in ("figure", "limit"))
             yield [
                 each["label"],
@@ -191,18 +206,11 @@ def _conditions(entry: Recorded) -> Iterator[Row]:
             ]
 
 
-def _steadiness_rows(name: str, entry: Record) -> Iterator[Row]:
-    """A recording of format 1 has only the figures in per cent."""
-    figures = [("steadiness", "%", entry["deviation_pct"], entry["limit_pct"])]
-    if not entry.get("is_percent", True):
-        figures = [("steadiness", entry["unit"], entry["deviation"], entry["limit"])]
-    if entry.get("drift_limit") is not None:
-        figures.append(("drift", f"{entry['unit']}/min", entry["drift"], entry["drift_limit"]))
-    for kind, unit, figure, limit in figures:
-        # Of an entry's two limits, only one may have failed.
-        is_within = len(figures) > 1 and entry["ok"] is False and abs(figure or math.inf) <= limit
-        shown = significant(figure, 3), float(f"{limit:.6g}")
-        yield [name, label(kind), symbol(unit), *shown, outcome(is_within or entry["ok"])]
+def _worst(subjects: dict[str, Record]) -> list[str]:
+    """Those that fail, or else those that are unknown, with a few that are nearest their limits."""
+    counts = Counter(each["ok"] for each in subjects.values())
+    worst_first = sorted(subjects, key=lambda name: -_nearness(subjects[name]))
+    return worst_first[: min(max(counts[False] or counts[None], _NEAREST_CHANNELS), _MOST_LISTED)]
 
 
 def _nearness(channel: Record) -> float:
